@@ -1,0 +1,17 @@
+/// What a user can set while the engine runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The confidence at which the gate locks.
+    pub threshold: f32,
+    /// Semitones from the written key, -6 to 6. `None` finds it by ear.
+    pub key_semitones: Option<i8>,
+    /// Cents from A = 440 Hz, -50 to 50. `None` finds it by ear.
+    pub tuning_cents: Option<f32>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { threshold: 0.8, key_semitones: None, tuning_cents: None }
+    }
+}

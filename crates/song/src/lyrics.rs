@@ -1,0 +1,56 @@
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Quarters;
+
+/// The words in the order sung. Every word is on exactly one line, and no line is empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Lyrics {
+    pub words: Vec<Word>,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    /// Indices into [`Lyrics::words`].
+    pub words: Range<usize>,
+}
+
+/// A run of text without white space.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Word {
+    pub text: String,
+    /// Their texts join to `text`. Empty when the word is not set to notes.
+    pub syllables: Vec<Syllable>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Syllable {
+    pub text: String,
+    pub start: Quarters,
+    /// The end of the last note that it is sung on.
+    pub end: Quarters,
+}
+
+impl Word {
+    pub fn start(&self) -> Option<Quarters> {
+        self.syllables.first().map(|syllable| syllable.start)
+    }
+}
+
+impl Lyrics {
+    /// The word being sung, or last sung, at `place`.
+    pub fn word_at(&self, place: Quarters) -> Option<usize> {
+        self.words.partition_point(|word| word.start().is_some_and(|start| start <= place)).checked_sub(1)
+    }
+
+    pub fn line_of_word(&self, word: usize) -> Option<usize> {
+        let line = self.lines.partition_point(|line| line.words.end <= word);
+        (line < self.lines.len()).then_some(line)
+    }
+
+    pub fn line_text(&self, line: &Line) -> String {
+        self.words[line.words.clone()].iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ")
+    }
+}
