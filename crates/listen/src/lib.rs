@@ -4,6 +4,8 @@
 //! waits, and its frames do not depend on how the samples were split into blocks.
 
 mod analyser;
+#[cfg(feature = "files")]
+mod audio_file;
 mod frame;
 mod resample;
 mod semitones;
@@ -11,4 +13,6 @@ pub mod simd;
 mod spectrum;
 
 pub use analyser::Analyser;
+#[cfg(feature = "files")]
+pub use audio_file::{AudioError, AudioFile};
 pub use frame::*;

@@ -1,9 +1,23 @@
 //! What is to be performed: notes, bars, sections and lyrics, with repeats unfolded.
+//!
+//! [`read_file`] tells a file's format by its content. It gives either a [`Song`] that passes [`Song::validate`], or
+//! an error that names the file, the place and the cause. The [`limits`] bound the time and memory that it takes.
 
+mod error;
+mod formats;
+pub mod limits;
 mod lyrics;
+mod read;
+mod setting;
 mod song;
+mod text;
 mod units;
+mod validate;
+mod written;
 
+pub use error::{ReadError, ReadErrorKind};
 pub use lyrics::{Line, Lyrics, Syllable, Word};
+pub use read::{EXTENSIONS, read_bytes, read_file};
 pub use song::{Bar, BarPosition, Fermata, Note, Part, Section, Song, TempoChange};
 pub use units::Quarters;
+pub use validate::InvalidSong;

@@ -1,0 +1,44 @@
+//! Why a command stopped, and the exit code that tells a script so.
+
+use std::io;
+use std::process::ExitCode;
+
+use souffleur_listen::AudioError;
+use souffleur_song::ReadError;
+
+use crate::terminal::{print_aside, printable};
+
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Usage(clap::Error),
+    Input(String),
+    Output { target: String, cause: io::Error },
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        let (code, message) = match self {
+            // The reader has all that it wants, as with `| head`.
+            Self::Output { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Usage(error) => (2, error.to_string().lines().map(printable).collect::<Vec<_>>().join("\n")),
+            Self::Input(message) => (3, format!("error: {}", printable(&message))),
+            Self::Output { target, cause } => (4, printable(&format!("error: {target} cannot be written: {cause}"))),
+        };
+        print_aside(&format!("{message}\n"));
+        ExitCode::from(code)
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<AudioError> for Failure {
+    fn from(error: AudioError) -> Self {
+        Self::Input(error.to_string())
+    }
+}

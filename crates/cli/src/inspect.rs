@@ -1,0 +1,118 @@
+//! `souffleur inspect`: what was read from a song file.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Command, arg, value_parser};
+use serde_json::{Value, json};
+use souffleur_song::{Quarters, Song};
+
+use crate::failure::Outcome;
+use crate::terminal::{self, is_command, printable};
+
+/// Raised only when a field is removed or changes its meaning.
+const JSON_VERSION: u32 = 1;
+
+pub(crate) fn command() -> Command {
+    Command::new("inspect")
+        .about("Says what was read from a song file")
+        .args([arg!(<SONG> "MIDI or MusicXML").value_parser(value_parser!(PathBuf)), arg!(--json "Prints JSON")])
+}
+
+pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
+    let song = souffleur_song::read_file(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"))?;
+    terminal::print(&if arguments.get_flag("json") { as_json(&song) } else { as_text(&song) })
+}
+
+fn as_json(song: &Song) -> String {
+    let parts = song.parts.iter().zip(notes_by_part(song));
+    let parts = parts.map(|(part, notes)| json!({ "name": part.name, "drums": part.drums, "notes": notes }));
+    let sections = song.sections.iter().map(
+        |section| json!({ "name": section.name, "quarter": section.start, "bar": bar_number(song, section.start) }),
+    );
+    let report = json!({
+        "version": JSON_VERSION,
+        "title": song.title,
+        "notes": song.notes.len(),
+        "quarters": song.length,
+        "bars": song.bars.len(),
+        "bar_order": bar_runs(song),
+        "metres": metres(song),
+        "tempo_bpm": song.tempi.first().map(|tempo| tempo.bpm),
+        "fermatas": song.fermatas.len(),
+        "parts": parts.collect::<Value>(),
+        "sections": sections.collect::<Value>(),
+        "words": song.lyrics.words.len(),
+        "lines": song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Value>(),
+    });
+    // JSON escapes only the controls below a space, and a terminal obeys others too.
+    let mut text = String::new();
+    for character in format!("{report:#}\n").chars() {
+        if character != '\n' && is_command(character) {
+            text += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            text.push(character);
+        }
+    }
+    text
+}
+
+fn as_text(song: &Song) -> String {
+    let runs: Vec<_> = bar_runs(song).iter().map(|[first, last]| format!("{first}-{last}")).collect();
+    let mut rows = vec![
+        format!("title     {}", song.title),
+        format!("length    {} quarters in {} bars", (song.length.0 * 1e3).round() / 1e3, song.bars.len()),
+        format!("bars      {}", runs.join(", ")),
+        format!("metre     {}", metres(song).join(", ")),
+        format!("tempo     {}", tempo(song)),
+        format!("notes     {}", song.notes.len()),
+        format!("fermatas  {}", song.fermatas.len()),
+    ];
+    for (part, notes) in song.parts.iter().zip(notes_by_part(song)) {
+        rows.push(format!("part      {}: {notes} {}", part.name, if part.drums { "drum hits" } else { "notes" }));
+    }
+    for section in &song.sections {
+        rows.push(format!("section   {} (bar {})", section.name, bar_number(song, section.start).unwrap_or(0)));
+    }
+    let lyrics = &song.lyrics;
+    rows.push(format!("lyrics    {} words on {} lines", lyrics.words.len(), lyrics.lines.len()));
+    rows.extend(lyrics.lines.iter().zip(1..).map(|(line, number)| format!("{number:>8}  {}", lyrics.line_text(line))));
+    rows.iter().map(|row| printable(row) + "\n").collect()
+}
+
+fn tempo(song: &Song) -> String {
+    let all_bpm = || song.tempi.iter().map(|tempo| tempo.bpm);
+    match song.tempi.as_slice() {
+        [] => "not written".to_owned(),
+        [only] => format!("{:.0} bpm", only.bpm),
+        [first, ..] => {
+            let (slowest, fastest) = (all_bpm().fold(f64::MAX, f64::min), all_bpm().fold(0.0, f64::max));
+            format!("{:.0} bpm at first, {slowest:.0} to {fastest:.0} in all", first.bpm)
+        }
+    }
+}
+
+fn bar_number(song: &Song, place: Quarters) -> Option<u32> {
+    song.bar_at(place).map(|bar| bar.number)
+}
+
+/// The first and last written number of each stretch that is played without a jump.
+fn bar_runs(song: &Song) -> Vec<[u32; 2]> {
+    let runs = song.bars.chunk_by(|a, b| {
+        let split_bar = b.number == a.number && b.missing.0 > 0.0;
+        split_bar || b.number.checked_sub(a.number) == Some(1)
+    });
+    runs.map(|run| [run[0].number, run[run.len() - 1].number]).collect()
+}
+
+/// Each once, in the order of first use.
+fn metres(song: &Song) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    let metres = song.bars.iter().map(|bar| (bar.beats, bar.beat_unit)).filter(|&metre| seen.insert(metre));
+    metres.map(|(beats, unit)| format!("{beats}/{unit}")).collect()
+}
+
+fn notes_by_part(song: &Song) -> Vec<usize> {
+    let mut counts = vec![0; song.parts.len()];
+    song.notes.iter().for_each(|note| counts[usize::from(note.part)] += 1);
+    counts
+}

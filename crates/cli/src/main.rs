@@ -1,0 +1,33 @@
+//! The `souffleur` command. Each verb is a module with a `command` that describes it and a `run` that does it.
+
+mod failure;
+mod follow;
+mod inspect;
+mod output_file;
+mod progress;
+mod summary;
+mod terminal;
+mod trace;
+
+use std::process::ExitCode;
+
+use clap::Command;
+
+fn main() -> ExitCode {
+    let command = Command::new("souffleur")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Listens to a performance, and knows where in the song it is")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([follow::command(), inspect::command()]);
+    let outcome = match command.try_get_matches() {
+        Ok(matches) => match matches.subcommand() {
+            Some(("follow", arguments)) => follow::run(arguments),
+            Some(("inspect", arguments)) => inspect::run(arguments),
+            _ => unreachable!("clap accepts only the verbs above"),
+        },
+        Err(help) if !help.use_stderr() => terminal::print(&help.to_string()),
+        Err(usage) => Err(failure::Failure::Usage(usage)),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

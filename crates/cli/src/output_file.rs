@@ -1,0 +1,64 @@
+//! Files that are written whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::failure::{Failure, Outcome};
+
+/// Written beside its place, and moved there by [`finish`](Self::finish). Dropped before that, it leaves nothing.
+pub(crate) struct OutputFile {
+    path: PathBuf,
+    writer: BufWriter<File>,
+    /// The draft and its place. `None` for a pipe or a device, which is written to and not replaced.
+    draft: Option<(TempPath, PathBuf)>,
+}
+
+impl OutputFile {
+    /// Refuses to take the place of one of `inputs`.
+    pub(crate) fn create(path: &Path, inputs: &[&Path]) -> Outcome<Self> {
+        Self::open(path, inputs).map_err(|cause| failure(path, cause))
+    }
+
+    fn open(path: &Path, inputs: &[&Path]) -> io::Result<Self> {
+        // Through any link, so that the link stays one.
+        let place = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == place)) {
+            return Err(io::Error::other("it is one of the input files"));
+        }
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            let writer = BufWriter::new(File::options().write(true).open(path)?);
+            return Ok(Self { path: path.to_owned(), writer, draft: None });
+        }
+        let folder = place.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let draft = tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| File::create_new(path))?;
+        let (file, draft) = draft.into_parts();
+        if let Some(metadata) = existing {
+            file.set_permissions(metadata.permissions())?;
+        }
+        Ok(Self { path: path.to_owned(), writer: BufWriter::new(file), draft: Some((draft, place)) })
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Outcome {
+        self.writer.write_all(bytes).map_err(|cause| failure(&self.path, cause))
+    }
+
+    pub(crate) fn finish(self) -> Outcome {
+        let Self { path, writer, draft } = self;
+        let finish = || {
+            let file = writer.into_inner().map_err(io::IntoInnerError::into_error)?;
+            let Some((draft, place)) = draft else { return Ok(()) };
+            file.sync_all()?;
+            drop(file);
+            draft.persist(place).map_err(|error| error.error)
+        };
+        finish().map_err(|cause| failure(&path, cause))
+    }
+}
+
+fn failure(path: &Path, cause: io::Error) -> Failure {
+    Failure::Output { target: path.display().to_string(), cause }
+}

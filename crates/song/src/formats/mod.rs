@@ -1,0 +1,17 @@
+//! One module for each format, each with a `FORMAT`.
+
+mod midi;
+mod musicxml;
+mod mxl;
+
+use crate::Song;
+use crate::error::Result;
+
+pub(crate) struct Format {
+    pub(crate) name: &'static str,
+    /// Looks only at how the file begins, so that a damaged file still gets its own reader's error.
+    pub(crate) recognises: fn(&[u8]) -> bool,
+    pub(crate) read: fn(&[u8]) -> Result<Song>,
+}
+
+pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, musicxml::FORMAT, mxl::FORMAT];

@@ -1,0 +1,194 @@
+//! One part, bar by bar.
+
+use std::collections::HashMap;
+
+use roxmltree::Node;
+
+use super::marks::{self, Endings};
+use super::note::{self, Verses};
+use super::xml::{child, child_number, child_text, children, finite, malformed};
+use crate::error::{Result, within};
+use crate::text::one_line;
+use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenNote, WrittenSyllable};
+use crate::{Fermata, Note, Part, Quarters, limits};
+
+/// MusicXML gives dynamics as a percentage of this velocity.
+const FORTE_VELOCITY: f64 = 90.0;
+
+/// What holds from one bar to the next.
+pub(super) struct PartReader<'a> {
+    name: String,
+    drum_keys: HashMap<&'a str, u8>,
+    percussion_clef: bool,
+    /// The indices of the song's parts for the pitched and the drum notes, once there are any.
+    song_parts: [Option<u16>; 2],
+    divisions_per_quarter: f64,
+    transposition_semitones: f64,
+    velocity: u8,
+    endings: Endings,
+    verses: Verses<'a>,
+    /// Text under grace notes, which is sung with the note that follows.
+    early_syllables: Vec<WrittenSyllable>,
+}
+
+/// Where the next note goes, in quarters from the start of the bar.
+#[derive(Default)]
+struct Cursor {
+    now: f64,
+    chord_start: f64,
+}
+
+impl<'a> PartReader<'a> {
+    /// `listing` is the part's entry in the score's list of parts.
+    pub(super) fn new(id: &str, listing: Option<Node<'a, 'a>>) -> Self {
+        let drum_key = |instrument: Node<'a, 'a>| {
+            let key = child_text(instrument, "midi-unpitched")?.parse::<u8>().ok()?.checked_sub(1)?;
+            Some((instrument.attribute("id")?, key.min(127)))
+        };
+        let instruments = listing.into_iter().flat_map(|part| children(part, "midi-instrument"));
+        Self {
+            name: one_line(listing.and_then(|part| child_text(part, "part-name")).unwrap_or(id)),
+            drum_keys: instruments.filter_map(drum_key).collect(),
+            percussion_clef: false,
+            song_parts: [None; 2],
+            divisions_per_quarter: 1.0,
+            transposition_semitones: 0.0,
+            velocity: 80,
+            endings: Endings::default(),
+            verses: Verses::default(),
+            early_syllables: Vec::new(),
+        }
+    }
+
+    /// Adds the part's share to `bar`, and gives its notes as a singer reads them.
+    pub(super) fn read(
+        &mut self,
+        measure: Node<'a, 'a>,
+        bar: &mut WrittenBar,
+        parts: &mut Vec<Part>,
+    ) -> Result<Vec<SungNote>> {
+        let mut cursor = Cursor::default();
+        let mut sung = Vec::new();
+        for element in measure.children() {
+            match element.tag_name().name() {
+                "attributes" => self.read_attributes(element, bar)?,
+                "note" => sung.extend(self.read_note(element, &mut cursor, bar, parts)?),
+                "backup" => cursor.now = (cursor.now - self.duration(element)?).max(0.0),
+                "forward" => cursor.now += self.duration(element)?,
+                "direction" | "sound" => {
+                    marks::read_direction(element, Quarters(cursor.now), bar);
+                    let dynamics = marks::sound(element).and_then(|sound| finite(sound.attribute("dynamics")?));
+                    if let Some(percent) = dynamics {
+                        self.velocity = (FORTE_VELOCITY * percent / 100.0).round().clamp(1.0, 127.0) as u8;
+                    }
+                }
+                _ => {}
+            }
+            bar.length.0 = bar.length.0.max(cursor.now);
+        }
+        self.endings.read_barlines(measure, bar);
+        Ok(one_note_at_a_time(sung))
+    }
+
+    fn read_attributes(&mut self, attributes: Node, bar: &mut WrittenBar) -> Result<()> {
+        if let Some(divisions) = child_number(attributes, "divisions")? {
+            if divisions <= 0.0 {
+                return Err(malformed(attributes, "<divisions> is not above 0"));
+            }
+            self.divisions_per_quarter = divisions;
+        }
+        if let Some(transpose) = child(attributes, "transpose") {
+            let octaves = child_number(transpose, "octave-change")?.unwrap_or(0.0);
+            self.transposition_semitones = child_number(transpose, "chromatic")?.unwrap_or(0.0) + 12.0 * octaves;
+        }
+        if let Some(clef) = child(attributes, "clef") {
+            self.percussion_clef = child_text(clef, "sign") == Some("percussion");
+        }
+        if let Some(metre) = child(attributes, "time").and_then(marks::metre).filter(|_| bar.beats == 0) {
+            (bar.beats, bar.beat_unit) = metre;
+        }
+        Ok(())
+    }
+
+    fn read_note(
+        &mut self,
+        element: Node<'a, 'a>,
+        cursor: &mut Cursor,
+        bar: &mut WrittenBar,
+        parts: &mut Vec<Part>,
+    ) -> Result<Option<SungNote>> {
+        let has = |name| child(element, name).is_some();
+        let syllables = self.verses.syllables(element);
+        self.early_syllables.extend(syllables);
+        if has("grace") {
+            return Ok(None);
+        }
+        let length = Quarters(self.duration(element)?);
+        if !has("chord") {
+            *cursor = Cursor { chord_start: cursor.now, now: cursor.now + length.0 };
+        }
+        let start = Quarters(cursor.chord_start);
+        let end = start + length;
+        bar.length.0 = bar.length.0.max(end.0);
+        if children(element, "notations").any(|notations| child(notations, "fermata").is_some()) {
+            bar.fermatas.push(Fermata { start, end });
+        }
+        if let Some((key, drums)) = self.sounding_key(element)?.filter(|_| !has("cue") && length.0 > SAME_PLACE) {
+            let note = Note { start, length, key, velocity: self.velocity, part: self.song_part(drums, parts)? };
+            bar.notes.push(WrittenNote { note, tied_to_next: note::is_tied_to_next(element) });
+        }
+        let syllables = std::mem::take(&mut self.early_syllables);
+        Ok((!has("rest") || !syllables.is_empty()).then_some(SungNote { start, length, syllables }))
+    }
+
+    /// The key, and whether it names a drum. Rests and spoken notes have none.
+    fn sounding_key(&self, element: Node) -> Result<Option<(u8, bool)>> {
+        if let Some(pitch) = child(element, "pitch") {
+            let key = (note::written_key(pitch)? + self.transposition_semitones).round();
+            return Ok((0.0..128.0).contains(&key).then_some((key as u8, false)));
+        }
+        let Some(unpitched) = child(element, "unpitched") else { return Ok(None) };
+        let named = match child(element, "instrument") {
+            Some(instrument) => instrument.attribute("id").and_then(|id| self.drum_keys.get(id)),
+            None => self.drum_keys.values().next().filter(|_| self.drum_keys.len() == 1),
+        };
+        let key = named.copied().or_else(|| self.percussion_clef.then(|| note::drum_on_staff(unpitched)));
+        Ok(key.map(|key| (key, true)))
+    }
+
+    fn song_part(&mut self, drums: bool, parts: &mut Vec<Part>) -> Result<u16> {
+        let index = *self.song_parts[usize::from(drums)].get_or_insert_with(|| {
+            parts.push(Part { name: self.name.clone(), drums });
+            parts.len() as u16 - 1
+        });
+        within(parts.len(), limits::PARTS, "parts")?;
+        Ok(index)
+    }
+
+    fn duration(&self, element: Node) -> Result<f64> {
+        let divisions = child_number(element, "duration")?;
+        let divisions = divisions.filter(|&divisions| divisions >= 0.0);
+        let divisions = divisions.ok_or_else(|| malformed(element, "<duration> is missing or negative"))?;
+        let quarters = divisions / self.divisions_per_quarter;
+        within(quarters as usize, limits::QUARTERS, "quarter notes of length")?;
+        Ok(quarters)
+    }
+}
+
+/// Chords and voices that strike together become one note, with the first text found for each verse.
+fn one_note_at_a_time(mut notes: Vec<SungNote>) -> Vec<SungNote> {
+    let step = |note: &SungNote| (note.start.0 / SAME_PLACE).round() as i64;
+    notes.sort_by_key(step);
+    notes.dedup_by(|later, first| {
+        let together = step(later) == step(first);
+        if together && !later.syllables.is_empty() {
+            if first.syllables.is_empty() {
+                (first.start, first.length) = (later.start, later.length);
+            }
+            later.syllables.retain(|new| first.syllables.iter().all(|known| known.verse != new.verse));
+            first.syllables.append(&mut later.syllables);
+        }
+        together
+    });
+    notes
+}

@@ -1,0 +1,55 @@
+//! MusicXML in a zip archive.
+
+use std::io::Cursor;
+
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::{Format, musicxml};
+use crate::error::{Problem, Result, within};
+use crate::read::read_bounded;
+use crate::{Song, limits, text};
+
+pub(super) const FORMAT: Format =
+    Format { name: "compressed MusicXML", recognises: |bytes| bytes.starts_with(b"PK\x03\x04"), read };
+
+const CONTAINER: &str = "META-INF/container.xml";
+
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
+fn read(bytes: &[u8]) -> Result<Song> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(zip_problem)?;
+    let name = score_name(&mut archive)?;
+    unzip(&mut archive, &name).and_then(|score| (musicxml::FORMAT.read)(&score)).map_err(|problem| problem.at(name))
+}
+
+fn score_name(archive: &mut Archive) -> Result<String> {
+    if archive.index_for_name(CONTAINER).is_some() {
+        return root_file(archive).map_err(|problem| problem.at(CONTAINER));
+    }
+    let is_score = |name: &str| (name.ends_with(".xml") || name.ends_with(".musicxml")) && !name.contains('/');
+    let name = archive.file_names().flatten().find(|name| is_score(name));
+    name.map(String::from).ok_or_else(|| Problem::unsupported("it is a zip archive with no MusicXML score"))
+}
+
+fn root_file(archive: &mut Archive) -> Result<String> {
+    let bytes = unzip(archive, CONTAINER)?;
+    let text = text::decode(&bytes);
+    let container = musicxml::xml::parse(&text)?;
+    let path = container.descendants().find(|node| node.has_tag_name("rootfile"));
+    let path = path.and_then(|node| node.attribute("full-path"));
+    path.map(String::from).ok_or_else(|| Problem::malformed("it names no score"))
+}
+
+fn unzip(archive: &mut Archive, name: &str) -> Result<Vec<u8>> {
+    let bytes = read_bounded(archive.by_name(name).map_err(zip_problem)?).map_err(Problem::malformed)?;
+    within(bytes.len(), limits::FILE_BYTES, "bytes once unzipped")?;
+    Ok(bytes)
+}
+
+fn zip_problem(error: ZipError) -> Problem {
+    match error {
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => Problem::unsupported(error),
+        _ => Problem::malformed(error),
+    }
+}

@@ -1,0 +1,22 @@
+//! What a song may hold. Each limit is well above real use.
+
+use std::ops::RangeInclusive;
+
+/// Also the size of a score once it is unzipped.
+pub const FILE_BYTES: usize = 64 << 20;
+pub const XML_DEPTH: usize = 64;
+pub const XML_NODES: usize = 6_000_000;
+pub const PARTS: usize = 1_024;
+pub const NOTES: usize = 1_000_000;
+pub const BARS: usize = 50_000;
+/// Over five hours at 120 quarters a minute.
+pub const QUARTERS: usize = 40_000;
+pub const WORDS: usize = 100_000;
+/// All the text of the lyrics, and again of the section names, with repeats unfolded.
+pub const TEXT_BYTES: usize = 4 << 20;
+/// Tempo changes, fermatas and sections, each.
+pub const MARKS: usize = 200_000;
+pub const REPEAT_PASSES: usize = 100;
+pub const REPEAT_DEPTH: usize = 8;
+/// A written tempo beyond this is brought back into it.
+pub const TEMPO_BPM: RangeInclusive<f64> = 1.0..=2_000.0;

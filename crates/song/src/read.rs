@@ -1,0 +1,54 @@
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::error::{Problem, Result, within};
+use crate::formats::FORMATS;
+use crate::{InvalidSong, ReadError, ReadErrorKind, Song, limits};
+
+/// How song files are usually named, for a file browser. The readers themselves go by content.
+pub const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl"];
+
+pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
+    let name = path.display().to_string();
+    let bytes = File::open(path)
+        .and_then(read_bounded)
+        .map_err(|error| Problem::new(ReadErrorKind::Unreadable, error).in_file(&name))?;
+    read_bytes(&name, &bytes)
+}
+
+/// `name` appears in errors, and gives the title of a song that has none.
+pub fn read_bytes(name: &str, bytes: &[u8]) -> std::result::Result<Song, ReadError> {
+    let mut song = read(bytes).map_err(|problem| problem.in_file(name))?;
+    if song.title.is_empty() {
+        song.title = Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    }
+    Ok(song)
+}
+
+/// Stops one byte past the limit, which is enough to refuse the file.
+pub(crate) fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn read(bytes: &[u8]) -> Result<Song> {
+    if bytes.is_empty() {
+        return Err(Problem::new(ReadErrorKind::Empty, "it has no content"));
+    }
+    within(bytes.len(), limits::FILE_BYTES, "bytes")?;
+    let format = FORMATS.iter().find(|format| (format.recognises)(bytes)).ok_or_else(|| {
+        let names: Vec<_> = FORMATS.iter().map(|format| format.name).collect();
+        Problem::unsupported(format!("its content is none of {}", names.join(", ")))
+    })?;
+    let song = (format.read)(bytes)?;
+    if song.notes.is_empty() && song.lyrics.words.is_empty() {
+        return Err(Problem::new(ReadErrorKind::Empty, "it holds neither notes nor words"));
+    }
+    song.validate().map_err(|invalid| match invalid {
+        InvalidSong::TooLarge { limit, things } => Problem::too_large(limit, things),
+        broken => Problem::malformed(broken),
+    })?;
+    Ok(song)
+}

@@ -1,0 +1,122 @@
+use crate::{Lyrics, Quarters, Song, Word, limits};
+
+/// Rounding error in sums of note lengths.
+const SLACK: Quarters = Quarters(1e-6);
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InvalidSong {
+    #[error("the song has more than {limit} {things}")]
+    TooLarge { limit: usize, things: &'static str },
+    #[error("{item} {} {fault}", index + 1)]
+    Broken { item: &'static str, index: usize, fault: &'static str },
+    #[error("the song's length is not a number of quarters")]
+    Length,
+}
+
+type Check = Result<(), InvalidSong>;
+
+impl Song {
+    /// Checks all that users of a song rely on: every list is in order and within the [`limits`], every place is
+    /// finite and inside the song, and every index is in range. Call it on a song that was deserialised.
+    pub fn validate(&self) -> Check {
+        if self.length.0.is_nan() || self.length.0 < 0.0 {
+            return Err(InvalidSong::Length);
+        }
+        self.check_limits()?;
+        self.check_spans("note", self.notes.iter().map(|note| (note.start, note.end())))?;
+        self.check_spans("bar", self.bars.iter().map(|bar| (bar.start, bar.start)))?;
+        self.check_spans("tempo", self.tempi.iter().map(|tempo| (tempo.start, tempo.start)))?;
+        self.check_spans("fermata", self.fermatas.iter().map(|fermata| (fermata.start, fermata.end)))?;
+        self.check_spans("section", self.sections.iter().map(|section| (section.start, section.start)))?;
+        let syllables = self.lyrics.words.iter().flat_map(|word| &word.syllables);
+        self.check_spans("syllable", syllables.map(|syllable| (syllable.start, syllable.end)))?;
+
+        each("note", &self.notes, "has no length", |note| note.length.0 > 0.0)?;
+        each("note", &self.notes, "has a key or velocity above 127", |note| note.key < 128 && note.velocity < 128)?;
+        each("note", &self.notes, "is in no part", |note| usize::from(note.part) < self.parts.len())?;
+        each("bar", &self.bars, "has no metre", |bar| bar.beats > 0 && bar.beat_unit > 0)?;
+        each("bar", &self.bars, "lacks more than it holds", |bar| {
+            (0.0..=4.0 * f64::from(bar.beats) / f64::from(bar.beat_unit)).contains(&bar.missing.0)
+        })?;
+        each("tempo", &self.tempi, "is out of range", |tempo| limits::TEMPO_BPM.contains(&tempo.bpm))?;
+        let mut earliest_line = 0;
+        each("section", &self.sections, "points to a wrong line", |section| {
+            let earliest = std::mem::replace(&mut earliest_line, section.first_line);
+            (earliest..=self.lyrics.lines.len()).contains(&section.first_line)
+        })?;
+        check_lyrics(&self.lyrics)
+    }
+
+    fn check_limits(&self) -> Check {
+        let words = &self.lyrics.words;
+        let sizes = [
+            (self.length.0.ceil() as usize, limits::QUARTERS, "quarter notes of length"),
+            (self.parts.len(), limits::PARTS, "parts"),
+            (self.notes.len(), limits::NOTES, "notes"),
+            (self.bars.len(), limits::BARS, "bars"),
+            (self.tempi.len(), limits::MARKS, "tempo changes"),
+            (self.fermatas.len(), limits::MARKS, "fermatas"),
+            (self.sections.len(), limits::MARKS, "sections"),
+            (
+                self.sections.iter().map(|section| section.name.len()).sum(),
+                limits::TEXT_BYTES,
+                "bytes of section names",
+            ),
+            (words.len(), limits::WORDS, "words"),
+            (words.iter().map(|word| word.text.len()).sum(), limits::TEXT_BYTES, "bytes of lyrics"),
+        ];
+        match sizes.into_iter().find(|(size, limit, _)| size > limit) {
+            Some((_, limit, things)) => Err(InvalidSong::TooLarge { limit, things }),
+            None => Ok(()),
+        }
+    }
+
+    /// Every comparison is false for NaN, so that is refused too.
+    fn check_spans(&self, item: &'static str, spans: impl Iterator<Item = (Quarters, Quarters)>) -> Check {
+        let mut previous = Quarters(0.0);
+        each(item, spans, "is out of order, or outside the song", |(start, end)| {
+            std::mem::replace(&mut previous, start) <= start && start <= end && end <= self.length + SLACK
+        })
+    }
+}
+
+fn check_lyrics(Lyrics { words, lines }: &Lyrics) -> Check {
+    each("word", words, "is empty, or holds white space", |word| {
+        !word.text.is_empty() && !word.text.contains(char::is_whitespace)
+    })?;
+    each("word", words, "differs from its syllables", is_spelt_by_syllables)?;
+    let mut all_set = true;
+    each("word", words, "is set to notes after a word that is not", |word| {
+        all_set &= word.start().is_some();
+        all_set || word.start().is_none()
+    })?;
+    let mut next_word = 0;
+    each("line", lines, "is empty, or does not hold the next words", |line| {
+        let expected = std::mem::replace(&mut next_word, line.words.end);
+        line.words.start == expected && !line.words.is_empty() && line.words.end <= words.len()
+    })?;
+    if next_word < words.len() {
+        return Err(InvalidSong::Broken { item: "word", index: next_word, fault: "is on no line" });
+    }
+    Ok(())
+}
+
+fn is_spelt_by_syllables(word: &Word) -> bool {
+    let rest = word.syllables.iter().try_fold(word.text.as_str(), |rest, syllable| {
+        rest.strip_prefix(syllable.text.as_str()).filter(|_| !syllable.text.is_empty())
+    });
+    word.syllables.is_empty() || rest == Some("")
+}
+
+fn each<T>(
+    item: &'static str,
+    items: impl IntoIterator<Item = T>,
+    fault: &'static str,
+    mut is_sound: impl FnMut(T) -> bool,
+) -> Check {
+    match items.into_iter().position(|candidate| !is_sound(candidate)) {
+        Some(index) => Err(InvalidSong::Broken { item, index, fault }),
+        None => Ok(()),
+    }
+}
