@@ -1,10 +1,12 @@
 //! The `souffleur` command. Each verb is a module with a `command` that describes it and a `run` that does it.
 
+mod demo;
 mod failure;
 mod follow;
 mod inspect;
 mod output_file;
 mod progress;
+mod prompter;
 mod summary;
 mod terminal;
 mod trace;
@@ -19,11 +21,12 @@ fn main() -> ExitCode {
         .about("Listens to a performance, and knows where in the song it is")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([follow::command(), inspect::command()]);
+        .subcommands([follow::command(), inspect::command(), demo::command()]);
     let outcome = match command.try_get_matches() {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
+            Some(("demo", arguments)) => demo::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
         },
         Err(help) if !help.use_stderr() => terminal::print(&help.to_string()),

@@ -31,7 +31,8 @@ pub(super) fn fragments(tracks: &[Track], song: &Song) -> Vec<Fragment> {
 
 /// The track with the most lyric events; in a karaoke file, with the most text events.
 fn sung_events(tracks: &[Track]) -> Option<(&Track, Vec<&TimedText>)> {
-    let karaoke = tracks.iter().flat_map(|track| &track.texts).any(|event| event.text.starts_with("@K"));
+    let is_header = |event: &TimedText| ["@K", "@T"].iter().any(|tag| event.text.starts_with(tag));
+    let karaoke = tracks.iter().flat_map(|track| &track.texts).any(is_header);
     let candidates = tracks.iter().rev().flat_map(|track| {
         let texts = track.texts.iter().filter(|event| karaoke && !event.text.starts_with('@'));
         [(track, texts.collect::<Vec<_>>()), (track, track.lyrics.iter().collect())]
