@@ -1,0 +1,138 @@
+//! The audio thread against a real worker whose steps are scripted.
+
+use souffleur_follow::{Engine, Estimate};
+use souffleur_listen::Frame;
+
+use super::*;
+use crate::params::Inputs;
+use crate::{testing, worker};
+
+struct Rig {
+    audio: AudioThread,
+    controls: Controls,
+}
+
+/// A performance at 120 bpm from the first sample.
+fn steady(frame: &Frame) -> Estimate {
+    let mut estimate = testing::locked_at(2.0 * frame.time_s);
+    estimate.time_s = frame.time_s;
+    estimate
+}
+
+impl Rig {
+    fn offline(mut step: impl FnMut(&Frame) -> Estimate + Send + 'static) -> Self {
+        let (shared, commands) = Shared::new();
+        let worker = worker::spawn(shared.clone(), commands, move |_: &mut Engine, frame| step(frame)).unwrap();
+        shared.set_song(Some(testing::song()));
+        shared.offline.store(true, Relaxed);
+        let mut audio = AudioThread::new(shared, worker);
+        audio.activate(16_000);
+        Self { audio, controls: Controls::from(&Inputs::default()) }
+    }
+
+    fn play(&mut self, seconds: f64) {
+        self.audio.process(&[vec![0.0; (seconds * 16_000.0) as usize]], &self.controls, None);
+        self.audio.shared.outbox.finish_block(drop);
+    }
+
+    fn value(&self, output: Output) -> f64 {
+        self.audio.shared.outbox.value(output)
+    }
+
+    fn quarter(&self) -> f64 {
+        self.value(Output::Position) * 32.0
+    }
+}
+
+#[test]
+fn outputs_are_carried_to_now_plus_the_lead() {
+    let mut rig = Rig::offline(steady);
+    rig.play(1.01);
+    assert!((rig.quarter() - 2.02).abs() < 1e-6);
+    rig.controls.lead_s = 0.2;
+    rig.play(7.0);
+    assert!((rig.quarter() - 16.42).abs() < 1e-6);
+    assert!((rig.value(Output::BeatPhase) - 0.42).abs() < 1e-6);
+    let counted = [Output::Tempo, Output::Bar, Output::Section, Output::Line, Output::Locked];
+    assert_eq!(counted.map(|output| rig.value(output)), [120.0, 5.0, 2.0, 3.0, 1.0]);
+}
+
+#[test]
+fn with_follow_off_the_place_holds_and_is_not_locked() {
+    let mut rig = Rig::offline(steady);
+    rig.play(1.0);
+    let before = rig.quarter();
+    rig.controls.follow = false;
+    rig.play(2.0);
+    assert_eq!((rig.quarter(), rig.value(Output::Locked), rig.value(Output::Tempo)), (before, 0.0, 120.0));
+}
+
+#[test]
+fn a_seek_is_a_jump_and_rolling_or_standing_is_not() {
+    let mut rig = Rig::offline(steady);
+    let mut jumps_after = |sample, rolling| {
+        rig.audio.process(&[[0.0; 4000]], &rig.controls, Some(Playhead { sample, rolling }));
+        rig.audio.counts.jumps
+    };
+    assert_eq!([jumps_after(0, false), jumps_after(0, true), jumps_after(4000, true)], [0; 3]);
+    assert_eq!([jumps_after(0, true), jumps_after(4000, false), jumps_after(90_000, false)], [1, 1, 2]);
+}
+
+#[test]
+fn restart_acts_once_for_each_press() {
+    let mut rig = Rig::offline(steady);
+    rig.play(0.1);
+    let before = rig.audio.counts.restarts;
+    for pressed in [true, true, false, true] {
+        rig.controls.restart = pressed;
+        rig.play(0.1);
+    }
+    assert_eq!(rig.audio.worker.reports.read().counts.restarts, before + 2);
+}
+
+#[test]
+fn a_panic_of_the_worker_is_shown_and_following_resumes() {
+    let mut rig = Rig::offline(|frame| {
+        assert!(!(1.0..1.1).contains(&frame.time_s), "a bad frame");
+        steady(frame)
+    });
+    rig.play(1.2);
+    assert!(rig.audio.shared.notice.lock().as_ref().unwrap().contains("a bad frame"));
+    assert_eq!(rig.value(Output::Locked), 0.0);
+    rig.play(1.0);
+    assert_eq!(rig.value(Output::Locked), 1.0);
+    assert!((rig.quarter() - 4.4).abs() < 1e-6);
+}
+
+#[test]
+fn a_stalled_worker_blocks_neither_live_audio_nor_a_bounce() {
+    for offline in [false, true] {
+        let (release, gate) = crossbeam_channel::bounded::<()>(0);
+        let mut rig = Rig::offline(move |frame| {
+            if frame.time_s > 1.0 {
+                gate.recv().unwrap_err();
+            }
+            steady(frame)
+        });
+        // Dropped before the rig if an assertion fails, so that the worker can be joined.
+        let release = release;
+        rig.play(0.9);
+        assert_eq!(rig.value(Output::Locked), 1.0);
+
+        rig.audio.shared.offline.store(offline, Relaxed);
+        rig.audio.patience = Duration::from_millis(20);
+        rig.play(8.0);
+        assert!(rig.audio.counts.frames > rig.audio.frames_sent, "the ring is full");
+        assert!(rig.audio.shared.stalled.load(Relaxed));
+        assert_eq!(rig.value(Output::Locked), 0.0);
+
+        drop(release);
+        (rig.audio.patience, rig.audio.gave_up_at) = (OFFLINE_PATIENCE, None);
+        for _ in 0..3 {
+            rig.audio.wait_for_worker();
+            rig.play(0.1);
+        }
+        assert!(!rig.audio.shared.stalled.load(Relaxed));
+        assert_eq!(rig.value(Output::Locked), 1.0);
+    }
+}

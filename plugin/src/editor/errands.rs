@@ -1,0 +1,66 @@
+//! Work that touches the disk, done off the editor's thread.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use crossbeam_channel::{Receiver, TryRecvError};
+
+use crate::shared::Shared;
+
+/// Each errand has a thread of its own, so that one slow drive holds up nothing else. Dropping this joins them.
+pub(super) struct Errands {
+    shared: Arc<Shared>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+/// The result of an errand, until it is collected.
+pub(super) struct Pending<T>(Option<Receiver<T>>);
+
+impl Errands {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        Self { shared, threads: Vec::new() }
+    }
+
+    pub(super) fn run<T: Send + 'static>(&mut self, job: impl FnOnce(&Shared) -> T + Send + 'static) -> Pending<T> {
+        self.threads.retain(|thread| !thread.is_finished());
+        let (sender, receiver) = crossbeam_channel::bounded(1);
+        let shared = self.shared.clone();
+        // Nobody may be waiting for the result any more, which is fine.
+        let errand = move || drop(shared.guard("The file reader", || sender.send(job(&shared))));
+        match thread::Builder::new().name("souffleur-files".into()).spawn(errand) {
+            Ok(thread) => self.threads.push(thread),
+            Err(error) => self.shared.notify(format!("Files cannot be read: {error}")),
+        }
+        Pending(Some(receiver))
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
+impl Drop for Errands {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+impl<T> Default for Pending<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T> Pending<T> {
+    pub(super) fn is_waiting(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub(super) fn collect(&mut self) -> Option<T> {
+        let result = self.0.as_ref()?.try_recv();
+        if !matches!(result, Err(TryRecvError::Empty)) {
+            self.0 = None;
+        }
+        result.ok()
+    }
+}

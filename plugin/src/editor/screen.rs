@@ -1,0 +1,264 @@
+//! The whole editor: what goes where, and what a click sets off.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use egui::{Align2, Context, CursorIcon, FontData, Rect, Sense, Ui, ViewportCommand, vec2};
+use nice_plug::prelude::ParamSetter;
+use souffleur_follow::GateState;
+use souffleur_song::Song;
+
+use super::browser::{Browser, Choice};
+use super::errands::{Errands, Pending};
+use super::gauges::{Gauges, Status};
+use super::theme::*;
+use super::{MAX_SIZE, MIN_SIZE, fonts, lyrics, roll, sections, settings};
+use crate::params::Inputs;
+use crate::place::{LONGEST_CARRY_S, Place};
+use crate::shared::{Command, Shared, Snapshot};
+
+/// Smooth enough for the roll; and while nothing moves, quick enough for the level meter.
+const MOVING_REPAINT: Duration = Duration::from_millis(16);
+const RESTING_REPAINT: Duration = Duration::from_millis(50);
+/// Without news from the worker for this long, the host has stopped sending audio.
+const NO_AUDIO_S: f64 = 1.0;
+
+pub(super) struct Screen {
+    shared: Arc<Shared>,
+    pub(super) errands: Errands,
+    pub(super) browser: Browser,
+    browsing: bool,
+    settings_open: bool,
+    /// True if the song was read.
+    opening: Pending<bool>,
+    fallback_fonts: Vec<Arc<FontData>>,
+    finding_fonts: Pending<Vec<Arc<FontData>>>,
+    gauges: Gauges,
+    place: Place,
+}
+
+impl Screen {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        Self {
+            errands: Errands::new(shared.clone()),
+            shared,
+            browser: Browser::default(),
+            browsing: false,
+            settings_open: false,
+            opening: Pending::default(),
+            fallback_fonts: Vec::new(),
+            finding_fonts: Pending::default(),
+            gauges: Gauges::default(),
+            place: Place::default(),
+        }
+    }
+
+    /// Call once for each new window.
+    pub(super) fn attach(&mut self, context: &Context) {
+        context.set_theme(egui::Theme::Dark);
+        context.all_styles_mut(|style| style.spacing.scroll = egui::style::ScrollStyle::solid());
+        context.set_fonts(fonts::definitions(&self.fallback_fonts));
+        if self.fallback_fonts.is_empty() {
+            self.finding_fonts = self.errands.run(|_| fonts::find_fallbacks());
+        }
+        // What was heard while the window was closed is not news.
+        self.shared.take_peak();
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, inputs: &Inputs, setter: &ParamSetter) {
+        ui.ctx().request_repaint_after(RESTING_REPAINT);
+        let shared = self.shared.clone();
+        if shared.guard("The editor", || self.draw(ui, inputs, setter)).is_none() {
+            (self.browsing, self.settings_open) = (false, false);
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui, inputs: &Inputs, setter: &ParamSetter) {
+        self.collect_errands(ui.ctx());
+        let snapshot = self.shared.snapshot.lock().clone();
+        let window = ui.max_rect();
+        let unit = Canvas::unit_for(window);
+        let canvas = Canvas::new(ui, unit);
+        canvas.painter.rect_filled(window, 0.0, BACKGROUND);
+        resize_grip(&canvas, window);
+
+        let mut body = window.shrink(16.0 * unit);
+        self.header(&canvas, canvas.cut_top(&mut body, 36.0, 12.0), snapshot.song.as_deref(), inputs, setter);
+        self.notice(&canvas, &mut body);
+        if self.browsing {
+            match self.browser.show(ui, unit, body, &mut self.errands) {
+                Some(Choice::File(path)) => self.open(path),
+                Some(Choice::Cancel) => self.browsing = false,
+                None => {}
+            }
+        } else {
+            self.stage(&canvas, body, &snapshot, inputs, setter);
+        }
+    }
+
+    fn collect_errands(&mut self, context: &Context) {
+        if let Some(found) = self.finding_fonts.collect() {
+            context.set_fonts(fonts::definitions(&found));
+            self.fallback_fonts = found;
+        }
+        if self.opening.collect() == Some(true) {
+            self.browsing = false;
+        }
+    }
+
+    fn open(&mut self, path: PathBuf) {
+        if self.opening.is_waiting() {
+            return;
+        }
+        self.opening = self.errands.run(move |shared| match souffleur_song::read_file(&path) {
+            Ok(song) => {
+                shared.set_song(Some(Arc::new(song)));
+                shared.song_edited.store(true, Relaxed);
+                *shared.notice.lock() = None;
+                true
+            }
+            Err(error) => {
+                shared.notify(error.to_string());
+                false
+            }
+        });
+    }
+
+    fn browse(&mut self) {
+        self.browsing = true;
+        self.browser.refresh(&mut self.errands);
+    }
+
+    fn header(&mut self, canvas: &Canvas, mut rect: Rect, song: Option<&Song>, inputs: &Inputs, setter: &ParamSetter) {
+        let mut button = |width, label, selected| {
+            let emphasis = if selected { Emphasis::Selected } else { Emphasis::Plain };
+            canvas.button(canvas.cut_right(&mut rect, width, 8.0), label, emphasis)
+        };
+        if button(108.0, "Open song", self.browsing) {
+            if self.browsing { self.browsing = false } else { self.browse() }
+        }
+        if button(92.0, "Settings", self.settings_open && !self.browsing) {
+            (self.settings_open, self.browsing) = (!self.settings_open || self.browsing, false);
+        }
+        if button(84.0, "Restart", false) {
+            self.shared.send(Command::Restart);
+        }
+        let following = inputs.follow.value();
+        if button(104.0, if following { "Follow on" } else { "Follow off" }, following) {
+            settings::set(setter, &inputs.follow, !following);
+        }
+
+        let lamp = canvas.cut_left(&mut rect, 22.0, 10.0);
+        canvas.painter.circle_stroke(lamp.center(), 10.0 * canvas.unit, (1.5 * canvas.unit, LIMELIGHT));
+        canvas.painter.circle_filled(lamp.center(), 5.0 * canvas.unit, LIMELIGHT);
+        let name = canvas.text(rect, Align2::LEFT_CENTER, "Souffleur", canvas.bold(18.0), TEXT);
+        let title = if self.opening.is_waiting() { "Opening…" } else { song.map_or("", |song| &song.title) };
+        let rest = rect.with_min_x(name.right() + 16.0 * canvas.unit);
+        canvas.text(rest, Align2::LEFT_CENTER, title, canvas.regular(18.0), MUTED);
+    }
+
+    /// Takes its room from the top of `body`.
+    fn notice(&self, canvas: &Canvas, body: &mut Rect) {
+        if self.shared.audio_fault.swap(false, Relaxed) {
+            self.shared.notify("The listener hit a fault and was reset. The audio was not touched.");
+        }
+        let Some(message) = self.shared.notice.lock().clone() else { return };
+        let width = body.width() - 130.0 * canvas.unit;
+        let text = canvas.wrap(&message, canvas.regular(15.0), TEXT, width, 4);
+        let banner = canvas.cut_top(body, text.size().y / canvas.unit + 26.0, 8.0);
+        canvas.fill(banner, BACKGROUND.lerp_to_gamma(ALARM, 0.28));
+        canvas.painter.galley(banner.min + vec2(14.0, 13.0) * canvas.unit, text, TEXT);
+        let button = Align2::RIGHT_CENTER
+            .align_size_within_rect(vec2(88.0, 30.0) * canvas.unit, banner.shrink(7.0 * canvas.unit));
+        if canvas.button(button, "Dismiss", Emphasis::Plain) {
+            *self.shared.notice.lock() = None;
+        }
+    }
+
+    fn stage(&mut self, canvas: &Canvas, mut body: Rect, snapshot: &Snapshot, inputs: &Inputs, setter: &ParamSetter) {
+        let age_s = snapshot.taken.map_or(0.0, |taken| taken.elapsed().as_secs_f64());
+        let status = match snapshot.song {
+            None => Status::NoSong,
+            Some(_) if !inputs.follow.value() => Status::Off,
+            Some(_) if self.shared.stalled.load(Relaxed) => Status::Stalled,
+            Some(_) if age_s > NO_AUDIO_S => Status::NoAudio,
+            Some(_) => Status::Gate(snapshot.estimate.state),
+        };
+        let live = matches!(status, Status::Gate(_));
+        if live && snapshot.estimate.quarters_per_s > 0.0 {
+            canvas.ui.ctx().request_repaint_after(MOVING_REPAINT);
+        }
+        let song = snapshot.song.as_deref();
+        let ahead_s = if live { age_s.min(LONGEST_CARRY_S) } else { 0.0 };
+        self.place = song.map_or_else(Place::default, |song| self.place.moved_to(song, &snapshot.estimate, ahead_s));
+        let (place, locked) = (self.place, status == Status::Gate(GateState::Locked));
+
+        let mut target = None;
+        if let Some(song) = song {
+            target = sections::show(canvas, canvas.cut_bottom(&mut body, 34.0, 8.0), song, place);
+        }
+        let has_words = song.is_some_and(|song| !song.lyrics.lines.is_empty());
+        if self.settings_open {
+            settings::show(canvas, canvas.cut_bottom(&mut body, 124.0, 8.0), inputs, setter);
+        } else if let Some(song) = song.filter(|song| !song.notes.is_empty()) {
+            // The words come first: the roll gives way when they are short of room.
+            let height = body.height() / canvas.unit;
+            let roll_height = if has_words { (height - 330.0).clamp(64.0, 124.0) } else { 0.42 * height };
+            let rect = canvas.cut_bottom(&mut body, roll_height, 8.0);
+            target = target.or(roll::show(canvas, rect, song, place, &snapshot.particles));
+        }
+        self.gauges.hear(self.shared.take_peak(), canvas.ui.input(|input| input.stable_dt));
+        let gauges = canvas.cut_bottom(&mut body, 96.0, 8.0);
+        self.gauges.show(canvas, gauges, snapshot, place, status, inputs.threshold.value());
+        match song {
+            Some(song) if has_words => target = target.or(lyrics::show(canvas, body, song, place, locked)),
+            Some(song) => bar_in_large(canvas, body, song, place, locked),
+            None => self.welcome(canvas, body),
+        }
+        if let Some(target) = target {
+            self.shared.send(Command::Relocate(target));
+        }
+    }
+
+    fn welcome(&mut self, canvas: &Canvas, rect: Rect) {
+        let mut column = Rect::from_center_size(rect.center(), vec2(rect.width(), 170.0 * canvas.unit));
+        let mut row = |height, gap, text, font, colour| {
+            canvas.text(canvas.cut_top(&mut column, height, gap), Align2::CENTER_CENTER, text, font, colour)
+        };
+        row(52.0, 8.0, "Open a song, then play", canvas.bold(42.0), TEXT);
+        row(24.0, 0.0, "Choose a MIDI or MusicXML file. Souffleur listens to this track", canvas.regular(17.0), MUTED);
+        row(24.0, 18.0, "and follows you through the bars and the words.", canvas.regular(17.0), MUTED);
+        let button = Rect::from_center_size(column.center(), vec2(180.0, 44.0) * canvas.unit);
+        if canvas.button(button, "Choose a file", Emphasis::Primary) {
+            self.browse();
+        }
+    }
+}
+
+/// In place of the words, for a song that has none.
+fn bar_in_large(canvas: &Canvas, mut rect: Rect, song: &Song, place: Place, locked: bool) {
+    if let Some(section) = place.section(song) {
+        let name = &song.sections[section].name;
+        canvas.text(canvas.cut_top(&mut rect, 44.0, 0.0), Align2::CENTER_BOTTOM, name, canvas.bold(28.0), MUTED);
+    }
+    let Some(bar) = place.bar(song) else { return };
+    let font = canvas.bold((0.7 * rect.height() / canvas.unit).min(120.0));
+    canvas.text(rect, Align2::CENTER_CENTER, &format!("Bar {}", bar.number), font, if locked { TEXT } else { MUTED });
+}
+
+/// For hosts whose own frame cannot be dragged.
+fn resize_grip(canvas: &Canvas, window: Rect) {
+    let (ui, side) = (canvas.ui, 16.0 * canvas.unit);
+    let grip = Rect::from_min_max(window.max - vec2(side, side), window.max);
+    let response = ui.interact(grip, ui.make_persistent_id("grip"), Sense::drag());
+    for reach in [0.5 * side, 0.8 * side] {
+        canvas.painter.line_segment([grip.max - vec2(reach, 3.0), grip.max - vec2(3.0, reach)], (1.2, FAINT));
+    }
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        let size = (pointer - window.min + vec2(side, side) / 2.0).clamp(MIN_SIZE, MAX_SIZE);
+        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
+    response.on_hover_cursor(CursorIcon::ResizeNwSe);
+}

@@ -1,0 +1,219 @@
+//! The editor without a window: synthetic clicks in, shapes and commands out.
+
+use std::fs;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use crossbeam_channel::Receiver;
+use egui::epaint::TextShape;
+use egui::{Context, Event, PointerButton, Pos2, RawInput, Rect, Shape, Vec2};
+use nice_plug::prelude::{GuiContextInner, Param, ParamPtr, ParamSetter, PluginApi, PluginState};
+use souffleur_follow::{GateState, Target};
+use souffleur_song::{Quarters, Song, Syllable};
+
+use super::*;
+use crate::params::Inputs;
+use crate::shared::{Command, Snapshot};
+use crate::testing;
+
+/// Notes what the editor asks of the host.
+#[derive(Default)]
+struct Host(Mutex<Vec<(ParamPtr, f32)>>);
+
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {}
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, value: f32) {
+        self.0.lock().push((param, value));
+    }
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {}
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor does not read the state")
+    }
+    fn set_state(&self, _: PluginState) {}
+    fn request_restart(&self) {}
+}
+
+struct Rig {
+    shared: Arc<Shared>,
+    commands: Receiver<Command>,
+    screen: Screen,
+    context: Context,
+    inputs: Inputs,
+    host: Host,
+    size: Vec2,
+}
+
+impl Rig {
+    fn new(song: Option<Arc<Song>>, quarter: f64) -> Self {
+        let (shared, commands) = Shared::new();
+        shared.document.lock().song.clone_from(&song);
+        *shared.snapshot.lock() = Snapshot { song, estimate: testing::locked_at(quarter), ..Snapshot::default() };
+        let (mut screen, context) = (Screen::new(shared.clone()), Context::default());
+        screen.attach(&context);
+        Self { shared, commands, screen, context, inputs: Inputs::default(), host: Host::default(), size: DEFAULT_SIZE }
+    }
+
+    fn frame(&mut self, events: Vec<Event>) -> Vec<TextShape> {
+        self.screen.errands.finish();
+        let input =
+            RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)), events, ..RawInput::default() };
+        let mut output =
+            self.context.run_ui(input, |ui| self.screen.show(ui, &self.inputs, &ParamSetter::new(&self.host)));
+        output.textures_delta.clear();
+        let text = |shape| if let Shape::Text(text) = shape { Some(text) } else { None };
+        output.shapes.into_iter().filter_map(|clipped| text(clipped.shape)).collect()
+    }
+
+    fn find(&mut self, text: &str) -> Option<TextShape> {
+        self.frame(Vec::new());
+        self.frame(Vec::new()).into_iter().find(|shape| shape.galley.text() == text)
+    }
+
+    fn click(&mut self, text: &str) {
+        let shape = self.find(text).unwrap_or_else(|| panic!("{text:?} is not on the screen"));
+        let pos = shape.pos + shape.galley.size() / 2.0;
+        self.frame(vec![Event::PointerMoved(pos)]);
+        for pressed in [true, false] {
+            let modifiers = Default::default();
+            self.frame(vec![Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers }]);
+        }
+    }
+
+    fn target_of(&mut self, text: &str) -> Target {
+        self.click(text);
+        let Ok(Command::Relocate(target)) = self.commands.try_recv() else { panic!("{text:?} led nowhere") };
+        target
+    }
+
+    fn colours(&mut self, word: &str) -> Vec<egui::Color32> {
+        self.find(word).unwrap().galley.job.sections.iter().map(|section| section.format.color).collect()
+    }
+}
+
+fn words_alone() -> Arc<Song> {
+    let mut song =
+        Song { lyrics: testing::song().lyrics.clone(), sections: testing::song().sections.clone(), ..Song::default() };
+    song.lyrics.words.iter_mut().for_each(|word| word.syllables.clear());
+    Arc::new(song)
+}
+
+#[test]
+fn a_click_on_a_word_bar_or_section_goes_there() {
+    let mut rig = Rig::new(Some(testing::song()), 10.5);
+    assert_eq!(rig.target_of("gold"), Target::Word(7));
+    assert_eq!(rig.target_of("south"), Target::Word(9));
+    assert_eq!(rig.target_of("5"), Target::Quarter(Quarters(16.0)));
+    assert_eq!(rig.target_of("Verse"), Target::Quarter(Quarters(0.0)));
+    rig.click("Restart");
+    assert!(matches!(rig.commands.try_recv(), Ok(Command::Restart)));
+}
+
+#[test]
+fn the_sung_syllable_is_lit_only_while_locked() {
+    let mut song = Song::clone(&testing::song());
+    let syllable =
+        |text: &str, start| Syllable { text: text.into(), start: Quarters(start), end: Quarters(start + 1.0) };
+    song.lyrics.words[5].syllables = vec![syllable("gr", 10.0), syllable("een", 11.0)];
+    let mut rig = Rig::new(Some(Arc::new(song)), 10.5);
+    assert_eq!(rig.colours("green"), [theme::LIMELIGHT, theme::TEXT]);
+    rig.shared.snapshot.lock().estimate.state = GateState::Unsure;
+    assert!(!rig.colours("green").contains(&theme::LIMELIGHT));
+    assert!(rig.find("Unsure").is_some());
+}
+
+#[test]
+fn words_without_a_score_are_lit_and_can_be_clicked() {
+    let mut rig = Rig::new(Some(words_alone()), 10.5);
+    rig.shared.snapshot.lock().estimate.held.quarter = None;
+    assert_eq!(rig.colours("green"), [theme::LIMELIGHT]);
+    assert_eq!(rig.target_of("Chorus"), Target::Word(8));
+}
+
+#[test]
+fn a_long_line_stays_inside_the_smallest_window() {
+    let mut song = Song::clone(&testing::song());
+    song.lyrics.lines = vec![souffleur_song::Line { words: 0..16 }];
+    song.lyrics.words[15].text = "la".repeat(60);
+    let mut rig = Rig::new(Some(Arc::new(song)), 0.0);
+    rig.size = MIN_SIZE;
+    let gauges_top = rig.find("TEMPO").unwrap().pos.y;
+    let word = rig.find(&"la".repeat(60)).unwrap();
+    let corner = word.pos + word.galley.size();
+    assert!(word.pos.x >= 0.0 && corner.x <= MIN_SIZE.x && corner.y < gauges_top);
+}
+
+#[test]
+fn a_stall_and_a_silent_host_are_named() {
+    let mut rig = Rig::new(Some(testing::song()), 1.0);
+    assert!(rig.find("Locked").is_some());
+    rig.shared.snapshot.lock().taken = Instant::now().checked_sub(std::time::Duration::from_secs(2));
+    assert!(rig.find("No audio").is_some());
+    rig.shared.stalled.store(true, Relaxed);
+    assert!(rig.find("Stalled").is_some());
+}
+
+#[test]
+fn settings_reach_the_host() {
+    let mut rig = Rig::new(None, 0.0);
+    rig.click("Follow on");
+    rig.click("Settings");
+    rig.click("+");
+    let changes = rig.host.0.lock();
+    assert_eq!(changes[0], (rig.inputs.follow.as_ptr(), 0.0));
+    assert_eq!(changes[1].0, rig.inputs.threshold.as_ptr());
+    assert!((rig.inputs.threshold.preview_plain(changes[1].1) - rig.inputs.threshold.value() - 0.01).abs() < 1e-4);
+}
+
+#[test]
+fn a_panic_in_drawing_becomes_a_notice() {
+    let mut song = Song::clone(&testing::song());
+    song.lyrics.words.clear();
+    let mut rig = Rig::new(Some(Arc::new(song)), 1.0);
+    rig.frame(Vec::new());
+    assert!(rig.shared.notice.lock().as_ref().unwrap().starts_with("The editor hit a fault"));
+    assert!(rig.find("Open song").is_some() && rig.find("Dismiss").is_some());
+}
+
+struct Folder(PathBuf);
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        drop(fs::remove_dir_all(&self.0));
+    }
+}
+
+#[test]
+fn the_browser_opens_a_song_and_bad_files_leave_it_loaded() {
+    const ONE_NOTE: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x40\x60\x80\x3c\0\0\xff\x2f\0";
+    let bad = [("empty.mid", &b""[..]), ("cut.mid", &ONE_NOTE[..12]), ("photo.mxl", b"\x89PNG\r\n\x1a\n\0\0\0\0")];
+    let folder = Folder(std::env::temp_dir().join(format!("souffleur-browser-{}", std::process::id())));
+    fs::create_dir_all(folder.0.join("set")).unwrap();
+    for (name, bytes) in bad.into_iter().chain([("good.mid", ONE_NOTE), ("notes.pdf", b"")]) {
+        fs::write(folder.0.join("set").join(name), bytes).unwrap();
+    }
+
+    let mut rig = Rig::new(None, 0.0);
+    rig.screen.browser.folder = Some(folder.0.clone());
+    rig.click("Choose a file");
+    rig.click("set");
+    assert!(rig.find("notes.pdf").is_none());
+    rig.click("good.mid");
+    assert!(rig.find("Cancel").is_none());
+    let song = rig.shared.document.lock().song.clone().unwrap();
+    assert_eq!(song.notes.len(), 1);
+    assert!(rig.shared.song_edited.swap(false, Relaxed));
+
+    rig.click("Open song");
+    for (name, _) in bad {
+        rig.click(name);
+        rig.screen.errands.finish();
+        let notice = rig.shared.notice.lock().clone().unwrap();
+        assert!(notice.contains(name) && rig.find(&notice).is_some(), "{notice}");
+        rig.click("Dismiss");
+    }
+    assert_eq!(rig.shared.document.lock().song, Some(song));
+    assert!(!rig.shared.song_edited.load(Relaxed));
+}

@@ -1,0 +1,301 @@
+//! The CLAP entry point.
+//!
+//! The host gets a copy of the framework's table with some functions replaced. Its `plugin_data` is still the
+//! framework's, so the functions that we leave alone work on the copy.
+
+use std::cell::Cell;
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock};
+
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::events::*;
+use clap_sys::ext::params::*;
+use clap_sys::ext::render::*;
+use clap_sys::ext::state::*;
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::stream::clap_istream;
+use clap_sys::version::CLAP_VERSION;
+use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
+
+use crate::outputs::{Change, Output};
+use crate::plugin::Souffleur;
+use crate::shared::Shared;
+use crate::state;
+
+#[unsafe(export_name = "clap_entry")]
+static ENTRY: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(init_library),
+    deinit: Some(deinit_library),
+    get_factory: Some(get_factory),
+};
+
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(get_plugin_count),
+    get_plugin_descriptor: Some(get_plugin_descriptor),
+    create_plugin: Some(create_plugin),
+};
+
+static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Souffleur>);
+
+extern "C" fn init_library(_path: *const c_char) -> bool {
+    true
+}
+
+extern "C" fn deinit_library() {}
+
+/// # Safety
+/// `text` is null or a C string.
+unsafe fn equals(text: *const c_char, other: &CStr) -> bool {
+    // SAFETY: by the contract above.
+    !text.is_null() && unsafe { CStr::from_ptr(text) } == other
+}
+
+unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
+    // SAFETY: the host passes a C string.
+    if unsafe { equals(id, CLAP_PLUGIN_FACTORY_ID) } { ptr::from_ref(&FACTORY).cast() } else { ptr::null() }
+}
+
+extern "C" fn get_plugin_count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn get_plugin_descriptor(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { ptr::null() }
+}
+
+/// The framework's tables, or our copies of them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Tables {
+    plugin: clap_plugin,
+    params: clap_plugin_params,
+    render: clap_plugin_render,
+    state: clap_plugin_state,
+}
+
+/// Starts with the table that the host holds, so a pointer to that is a pointer to this.
+#[repr(C)]
+struct Instance {
+    ours: Tables,
+    inner: Tables,
+    host: *const clap_host,
+    shared: Arc<Shared>,
+    _wrapper: Arc<Wrapper<Souffleur>>,
+}
+
+impl Instance {
+    /// # Safety
+    /// `plugin` came from `create_plugin` and is not yet destroyed, as CLAP demands of every call.
+    unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
+        // SAFETY: by the contract above, and the layout of `Instance`.
+        unsafe { &*plugin.cast() }
+    }
+}
+
+impl Tables {
+    fn of(wrapper: &Wrapper<Souffleur>) -> Option<Self> {
+        let plugin = *wrapper.clap_plugin.borrow();
+        let get_extension = plugin.get_extension?;
+        // SAFETY: the wrapper is alive, and each id names a table of the type that it is read as.
+        unsafe {
+            Some(Self {
+                plugin,
+                params: *get_extension(&plugin, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_plugin_params>().as_ref()?,
+                render: *get_extension(&plugin, CLAP_EXT_RENDER.as_ptr()).cast::<clap_plugin_render>().as_ref()?,
+                state: *get_extension(&plugin, CLAP_EXT_STATE.as_ptr()).cast::<clap_plugin_state>().as_ref()?,
+            })
+        }
+    }
+}
+
+unsafe extern "C" fn create_plugin(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: the host passes a C string.
+    if host.is_null() || !unsafe { equals(id, DESCRIPTOR.clap_id()) } {
+        return ptr::null();
+    }
+    // SAFETY: the host outlives its plugins.
+    let Some((wrapper, shared)) = super::construct(|| unsafe { Wrapper::new(host) }) else { return ptr::null() };
+    let Some(inner) = Tables::of(&wrapper) else { return ptr::null() };
+    let ours = Tables {
+        plugin: clap_plugin {
+            init: Some(init),
+            destroy: Some(destroy),
+            process: Some(process),
+            get_extension: Some(get_extension),
+            ..inner.plugin
+        },
+        params: clap_plugin_params { get_info: Some(param_info), get_value: Some(param_value), ..inner.params },
+        render: clap_plugin_render { set: Some(set_render_mode), ..inner.render },
+        state: clap_plugin_state { load: Some(load_state), ..inner.state },
+    };
+    Box::into_raw(Box::new(Instance { ours, inner, host, shared, _wrapper: wrapper })).cast()
+}
+
+struct Host(*const clap_host);
+
+// SAFETY: it is only used on the host's main thread, while the plugin lives.
+unsafe impl Send for Host {}
+
+impl Host {
+    fn mark_dirty(&self) {
+        // SAFETY: see `Send` above; the id names a table of this type.
+        unsafe {
+            let state = (*self.0).get_extension.map_or(ptr::null(), |get| get(self.0, CLAP_EXT_STATE.as_ptr()));
+            if let Some(mark_dirty) = state.cast::<clap_host_state>().as_ref().and_then(|state| state.mark_dirty) {
+                mark_dirty(self.0);
+            }
+        }
+    }
+}
+
+unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
+    // SAFETY: the host's own call, passed on.
+    unsafe {
+        let this = Instance::of(plugin);
+        let host = Host(this.host);
+        *this.shared.mark_dirty.lock() = Some(Box::new(move || host.mark_dirty()));
+        this.inner.plugin.init.is_some_and(|init| init(plugin))
+    }
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    // SAFETY: this is the box of `create_plugin`, and the host makes no further call.
+    let this = unsafe { Box::from_raw(plugin.cast::<Instance>().cast_mut()) };
+    *this.shared.mark_dirty.lock() = None;
+}
+
+unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    // SAFETY: the host's own call, passed on. Our tables live as long as the plugin.
+    unsafe {
+        let this = Instance::of(plugin);
+        if equals(id, CLAP_EXT_PARAMS) {
+            ptr::from_ref(&this.ours.params).cast()
+        } else if equals(id, CLAP_EXT_RENDER) {
+            ptr::from_ref(&this.ours.render).cast()
+        } else if equals(id, CLAP_EXT_STATE) {
+            ptr::from_ref(&this.ours.state).cast()
+        } else {
+            this.inner.plugin.get_extension.map_or(ptr::null(), |get| get(plugin, id))
+        }
+    }
+}
+
+/// The host's event list, kept in time order although the framework and we fill it one after the other.
+struct OrderedEvents<'a> {
+    host: Option<&'a clap_output_events>,
+    latest: Cell<u32>,
+}
+
+impl OrderedEvents<'_> {
+    unsafe extern "C" fn push_for_framework(list: *const clap_output_events, event: *const clap_event_header) -> bool {
+        // SAFETY: `process` made `ctx` point at a `Self` that outlives the call, and the framework's event is whole.
+        unsafe { (*(*list).ctx.cast::<Self>()).push(event) }
+    }
+
+    /// # Safety
+    /// `event` heads a whole event.
+    unsafe fn push(&self, event: *const clap_event_header) -> bool {
+        // SAFETY: by the contract above; the host's list is valid during `process`.
+        unsafe {
+            self.latest.set((*event).time);
+            self.host.is_some_and(|host| host.try_push.is_some_and(|push| push(host, event)))
+        }
+    }
+
+    fn push_change(&self, change: Change) {
+        let event = clap_event_param_value {
+            header: clap_event_header {
+                size: size_of::<clap_event_param_value>() as u32,
+                time: change.offset.max(self.latest.get()),
+                space_id: CLAP_CORE_EVENT_SPACE_ID,
+                type_: CLAP_EVENT_PARAM_VALUE,
+                flags: 0,
+            },
+            param_id: change.output.host_id(),
+            cookie: ptr::null_mut(),
+            note_id: -1,
+            port_index: -1,
+            channel: -1,
+            key: -1,
+            value: clap_value(change.output, change.value),
+        };
+        // SAFETY: the event is whole, and starts with its header.
+        unsafe { self.push(ptr::from_ref(&event).cast()) };
+    }
+}
+
+/// The framework declares stepped parameters by their count, and all others from 0 to 1.
+fn clap_value(output: Output, value: f64) -> f64 {
+    if output.is_stepped() { value } else { value / output.max() }
+}
+
+unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
+    // SAFETY: the host's own call, passed on with an event list that lives until it returns.
+    unsafe {
+        let this = Instance::of(plugin);
+        let (Some(block), Some(inner)) = (block.as_ref(), this.inner.plugin.process) else { return CLAP_PROCESS_ERROR };
+        let events = OrderedEvents { host: block.out_events.as_ref(), latest: Cell::new(0) };
+        let list = clap_output_events {
+            ctx: ptr::from_ref(&events).cast_mut().cast(),
+            try_push: Some(OrderedEvents::push_for_framework),
+        };
+        let status = inner(plugin, &clap_process { out_events: &list, ..*block });
+        this.shared.outbox.finish_block(|change| events.push_change(change));
+        status
+    }
+}
+
+unsafe extern "C" fn param_info(plugin: *const clap_plugin, index: u32, info: *mut clap_param_info) -> bool {
+    // SAFETY: the host's own call, passed on. The framework succeeds only if it has filled `info`.
+    unsafe {
+        let params = &Instance::of(plugin).inner.params;
+        // The framework's own check of the index is off by one.
+        let found = params.count.is_some_and(|count| index < count(plugin))
+            && params.get_info.is_some_and(|get_info| get_info(plugin, index, info));
+        if found && Output::from_host_id((*info).id).is_some() {
+            (*info).flags |= CLAP_PARAM_IS_READONLY;
+        }
+        found
+    }
+}
+
+unsafe extern "C" fn param_value(plugin: *const clap_plugin, id: u32, value: *mut f64) -> bool {
+    // SAFETY: the host's own call, passed on. It gives `value` to be written.
+    unsafe {
+        let this = Instance::of(plugin);
+        let found = this.inner.params.get_value.is_some_and(|get_value| get_value(plugin, id, value));
+        if let Some(output) = Output::from_host_id(id).filter(|_| found) {
+            *value = clap_value(output, this.shared.outbox.value(output));
+        }
+        found
+    }
+}
+
+/// The framework would apply the mode only at the next activation, which not every host grants before a bounce.
+unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plugin_render_mode) -> bool {
+    // SAFETY: the host calls with a living plugin.
+    unsafe { Instance::of(plugin) }.shared.offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    true
+}
+
+unsafe extern "C" fn load_state(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
+    // SAFETY: the host's own call, passed on.
+    unsafe {
+        let this = Instance::of(plugin);
+        let loaded = this.inner.state.load.is_some_and(|load| load(plugin, stream));
+        if !loaded {
+            state::report_refusal(&this.shared);
+        }
+        loaded
+    }
+}

@@ -1,0 +1,17 @@
+//! Souffleur as a CLAP and VST3 plugin.
+//!
+//! Audio passes through bit for bit, with no latency. The audio thread never allocates, frees or locks, and waits
+//! for the worker only in an offline render. No thread outlives the instance that started it.
+
+mod audio;
+mod editor;
+mod entry;
+mod outputs;
+mod params;
+mod place;
+mod plugin;
+mod shared;
+mod state;
+#[cfg(test)]
+mod testing;
+mod worker;

@@ -1,0 +1,121 @@
+//! The plugin as the framework sees it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::prelude::*;
+use souffleur_follow::Engine;
+
+use crate::audio::{AudioThread, Controls, Playhead};
+use crate::editor::Window;
+use crate::params::Parameters;
+use crate::shared::Shared;
+use crate::{entry, worker};
+
+pub(crate) struct Souffleur {
+    shared: Arc<Shared>,
+    params: Arc<Parameters>,
+    /// `None` if the system refused us a thread. Audio still passes.
+    audio: Option<AudioThread>,
+}
+
+/// Tells the host, on its main thread, that the project has changed.
+pub(crate) struct MarkDirty;
+
+impl Default for Souffleur {
+    fn default() -> Self {
+        let (shared, commands) = Shared::new();
+        entry::hand_over(&shared);
+        let audio = worker::spawn(shared.clone(), commands, Engine::step)
+            .inspect_err(|error| shared.notify(format!("The follower could not start: {error}")))
+            .ok()
+            .map(|worker| AudioThread::new(shared.clone(), worker));
+        Self { params: Arc::new(Parameters::new(shared.clone())), shared, audio }
+    }
+}
+
+const fn layout(channels: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Souffleur {
+    const NAME: &'static str = "Souffleur";
+    const VENDOR: &'static str = "Souffleur";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+
+    type Editor = Window;
+    type SysExMessage = ();
+    type BackgroundTask = MarkDirty;
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let shared = self.shared.clone();
+        Box::new(move |MarkDirty| {
+            if let Some(mark_dirty) = &*shared.mark_dirty.lock() {
+                mark_dirty();
+            }
+        })
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(self.shared.clone(), self.params.clone(), executor))
+    }
+
+    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+        if let Some(audio) = &mut self.audio {
+            audio.activate(config.sample_rate.round() as u32);
+        }
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(audio) = &mut self.audio {
+            audio.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(audio) = &mut self.audio else { return ProcessStatus::Normal };
+        let transport = context.transport();
+        let playhead = transport.pos_samples().map(|sample| Playhead { sample, rolling: transport.playing });
+        let controls = Controls::from(&self.params.inputs);
+        // The framework has copied the input to the output already, and we only read it.
+        let channels = buffer.as_slice_immutable();
+        if catch_unwind(AssertUnwindSafe(|| audio.process(channels, &controls, playhead))).is_err() {
+            self.shared.audio_fault.store(true, Relaxed);
+            audio.start_over();
+        }
+        // A rest is part of the song: the host must not put us to sleep in it.
+        if self.shared.has_song() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
+    }
+}
+
+impl ClapPlugin for Souffleur {
+    const CLAP_ID: &'static str = "souffleur.follower";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Follows a live performance through its score and lyrics");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Mono, ClapFeature::Stereo];
+}
+
+impl Vst3Plugin for Souffleur {
+    const VST3_CLASS_ID: [u8; 16] = *b"SouffleurFollows";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Analyzer];
+}

@@ -1,0 +1,146 @@
+//! What the threads of one instance have in common.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::{Arc, OnceLock};
+use std::thread::Thread;
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, Sender};
+use parking_lot::Mutex;
+use souffleur_follow::{Estimate, Particle, Target};
+use souffleur_song::Song;
+
+use crate::outputs::Outbox;
+
+/// The id of no song. Real ones count from 1.
+const NO_SONG: u64 = 0;
+
+pub(crate) enum Command {
+    SetSong { song: Option<Arc<Song>>, id: u64 },
+    Relocate(Target),
+    Restart,
+    Quit,
+}
+
+/// What is saved in the host's project, beside the parameters.
+#[derive(Default)]
+pub(crate) struct Document {
+    pub song: Option<Arc<Song>>,
+    pub window_size: Option<[f32; 2]>,
+    /// State that we could not read. It is saved in place of ours until the user opens a song.
+    pub unread: Option<BTreeMap<String, String>>,
+    songs_set: u64,
+}
+
+/// One consistent picture of the follower, for display.
+#[derive(Clone, Default)]
+pub(crate) struct Snapshot {
+    pub song: Option<Arc<Song>>,
+    pub estimate: Estimate,
+    pub particles: Vec<Particle>,
+    pub taken: Option<Instant>,
+}
+
+/// The audio thread touches the atomics and the outbox, and nothing else.
+pub(crate) struct Shared {
+    pub outbox: Outbox,
+    pub offline: AtomicBool,
+    pub stalled: AtomicBool,
+    pub audio_fault: AtomicBool,
+    /// The bits of the highest sample since the editor last looked. Positive floats sort like their bits.
+    peak_bits: AtomicU32,
+    song_id: AtomicU64,
+
+    pub document: Mutex<Document>,
+    pub snapshot: Mutex<Snapshot>,
+    /// Shown in the editor until it is dismissed.
+    pub notice: Mutex<Option<String>>,
+    /// The user has changed the song, and the host has not been told yet.
+    pub song_edited: AtomicBool,
+    /// Set by the entry point, and called on the host's main thread.
+    pub mark_dirty: Mutex<Option<Box<dyn Fn() + Send>>>,
+    pub worker: OnceLock<Thread>,
+    commands: Sender<Command>,
+}
+
+impl Shared {
+    pub(crate) fn new() -> (Arc<Self>, Receiver<Command>) {
+        let (commands, receiver) = crossbeam_channel::unbounded();
+        let shared = Self {
+            outbox: Outbox::default(),
+            offline: false.into(),
+            stalled: false.into(),
+            audio_fault: false.into(),
+            peak_bits: 0.into(),
+            song_id: NO_SONG.into(),
+            document: Mutex::default(),
+            snapshot: Mutex::default(),
+            notice: Mutex::default(),
+            song_edited: false.into(),
+            mark_dirty: Mutex::default(),
+            worker: OnceLock::new(),
+            commands,
+        };
+        (Arc::new(shared), receiver)
+    }
+
+    pub(crate) fn send(&self, command: Command) {
+        if self.commands.send(command).is_ok() {
+            self.wake_worker();
+        }
+    }
+
+    /// A system call, so not for the audio thread in real time.
+    pub(crate) fn wake_worker(&self) {
+        if let Some(worker) = self.worker.get() {
+            worker.unpark();
+        }
+    }
+
+    pub(crate) fn set_song(&self, song: Option<Arc<Song>>) {
+        let mut document = self.document.lock();
+        document.songs_set += 1;
+        let id = if song.is_some() { document.songs_set } else { NO_SONG };
+        document.song.clone_from(&song);
+        document.unread = None;
+        // The command goes first, so that the worker has it before any frame that is meant for this song.
+        self.send(Command::SetSong { song, id });
+        self.song_id.store(id, Release);
+    }
+
+    pub(crate) fn song_id(&self) -> u64 {
+        self.song_id.load(Acquire)
+    }
+
+    pub(crate) fn has_song(&self) -> bool {
+        self.song_id() != NO_SONG
+    }
+
+    pub(crate) fn raise_peak(&self, peak: f32) {
+        self.peak_bits.fetch_max(peak.to_bits(), Relaxed);
+    }
+
+    pub(crate) fn take_peak(&self) -> f32 {
+        f32::from_bits(self.peak_bits.swap(0, Relaxed))
+    }
+
+    pub(crate) fn notify(&self, message: impl Into<String>) {
+        *self.notice.lock() = Some(message.into());
+    }
+
+    /// Runs `job`, and turns a panic into a notice that names the `part` at fault.
+    pub(crate) fn guard<T>(&self, part: &str, job: impl FnOnce() -> T) -> Option<T> {
+        catch_unwind(AssertUnwindSafe(job))
+            .inspect_err(|panic| self.notify(format!("{part} hit a fault and was reset: {}", cause(&**panic))))
+            .ok()
+    }
+}
+
+fn cause(panic: &(dyn Any + Send)) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("cause unknown")
+}

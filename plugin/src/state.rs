@@ -1,0 +1,141 @@
+//! Our part of the host's project: one versioned JSON text among the framework's fields.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use souffleur_song::Song;
+
+use crate::shared::Shared;
+
+const FIELD: &str = "souffleur";
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Saved<'a> {
+    version: u32,
+    song: Option<Cow<'a, Song>>,
+    window_size: Option<[f32; 2]>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Unreadable {
+    #[error("it holds no part of ours")]
+    Foreign,
+    #[error("it is of version {0}, and this release reads version {VERSION}")]
+    Version(u32),
+    #[error("it is damaged ({0})")]
+    Malformed(#[from] serde_json::Error),
+    #[error("its song is damaged ({0})")]
+    Song(String),
+}
+
+pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
+    let document = shared.document.lock();
+    if let Some(unread) = &document.unread {
+        return unread.clone();
+    }
+    let song = document.song.as_deref().map(Cow::Borrowed);
+    let text = serde_json::to_string(&Saved { version: VERSION, song, window_size: document.window_size });
+    text.inspect_err(|error| shared.notify(format!("The song could not be saved: {error}")))
+        .map(|text| BTreeMap::from([(FIELD.into(), text)]))
+        .unwrap_or_default()
+}
+
+pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
+    match shared.guard("The reader of saved state", || parse(fields)) {
+        Some(Ok(saved)) => {
+            let mut document = shared.document.lock();
+            document.window_size = saved.window_size;
+            // Hosts restore the state for an undo too, which must not cost the performers their place.
+            let unchanged = document.unread.is_none() && document.song.as_deref() == saved.song.as_deref();
+            let was_unread = document.unread.is_some();
+            drop(document);
+            if was_unread {
+                *shared.notice.lock() = None;
+            }
+            if !unchanged {
+                shared.set_song(saved.song.map(|song| Arc::new(song.into_owned())));
+            }
+            return;
+        }
+        Some(Err(cause)) => shared.notify(format!(
+            "The state in this project cannot be read: {cause}. It is kept as it is until you open a song."
+        )),
+        None => {}
+    }
+    shared.document.lock().unread = Some(fields.clone());
+}
+
+/// For a stream that the framework would not take.
+pub(crate) fn report_refusal(shared: &Shared) {
+    shared.notify("The state from the host is cut short, too large or not Souffleur's. Nothing was changed.");
+}
+
+fn parse(fields: &BTreeMap<String, String>) -> Result<Saved<'static>, Unreadable> {
+    #[derive(Deserialize)]
+    struct Header {
+        version: u32,
+    }
+
+    let text = fields.get(FIELD).ok_or(Unreadable::Foreign)?;
+    let Header { version } = serde_json::from_str(text)?;
+    if version != VERSION {
+        return Err(Unreadable::Version(version));
+    }
+    let saved: Saved = serde_json::from_str(text)?;
+    if let Some(song) = &saved.song {
+        song.validate().map_err(|error| Unreadable::Song(error.to_string()))?;
+    }
+    Ok(saved)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing;
+
+    fn saved_song() -> BTreeMap<String, String> {
+        let (shared, _) = Shared::new();
+        shared.set_song(Some(testing::song()));
+        shared.document.lock().window_size = Some([800.0, 500.0]);
+        save(&shared)
+    }
+
+    #[test]
+    fn the_song_and_the_window_size_come_back() {
+        let (shared, _) = Shared::new();
+        load(&shared, &saved_song());
+        assert_eq!(*shared.notice.lock(), None);
+        let document = shared.document.lock();
+        assert_eq!((&document.song, document.window_size), (&Some(testing::song()), Some([800.0, 500.0])));
+    }
+
+    #[test]
+    fn restoring_the_same_song_leaves_the_follower_alone() {
+        let (shared, commands) = Shared::new();
+        load(&shared, &saved_song());
+        load(&shared, &saved_song());
+        assert_eq!(commands.len(), 1);
+    }
+
+    #[test]
+    fn unreadable_state_is_reported_and_kept_until_a_song_is_opened() {
+        let good = &saved_song()[FIELD];
+        for (field, text, cause) in [
+            (FIELD, good.replace("\"version\":1", "\"version\":2"), "version 2"),
+            (FIELD, good[..good.len() / 2].into(), "it is damaged"),
+            (FIELD, good.replace("\"end\":4}", "\"end\":4000}"), "song is damaged"),
+            ("other", good.clone(), "no part of ours"),
+        ] {
+            let (shared, _) = Shared::new();
+            let fields = BTreeMap::from([(field.to_owned(), text)]);
+            load(&shared, &fields);
+            assert!(shared.notice.lock().as_ref().is_some_and(|notice| notice.contains(cause)), "{cause}");
+            assert_eq!(save(&shared), fields);
+            shared.set_song(Some(testing::song()));
+            assert!(parse(&save(&shared)).is_ok());
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! The thread that runs the engine.
+
+use std::io;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Receiver;
+use souffleur_follow::{Engine, Estimate, Settings, Target};
+use souffleur_listen::Frame;
+use souffleur_song::{Quarters, Song};
+
+use crate::shared::{Command, Shared};
+
+/// Five seconds.
+const RING_FRAMES: usize = 256;
+/// The audio thread may not wake us, so we look for ourselves: twice a frame while audio flows, seldom otherwise.
+const BUSY_POLL: Duration = Duration::from_millis(10);
+const IDLE_POLL: Duration = Duration::from_millis(200);
+const IDLE_AFTER: Duration = Duration::from_secs(1);
+/// Half a second between a fault and the next try, so that a lasting one does not burn a core.
+const FRAMES_AFTER_FAULT: u32 = 25;
+
+/// Events travel as running counts, so that they survive the loss of a frame.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Counts {
+    pub frames: u64,
+    pub restarts: u64,
+    pub jumps: u64,
+}
+
+pub(crate) struct Heard {
+    pub frame: Frame,
+    pub settings: Settings,
+    pub counts: Counts,
+}
+
+/// The worker overwrites these, so it is the worker that frees a song.
+#[derive(Clone, Default)]
+pub(crate) struct Report {
+    pub song: Option<Arc<Song>>,
+    pub song_id: u64,
+    pub estimate: Estimate,
+    /// Those of the last frame taken.
+    pub counts: Counts,
+}
+
+/// The audio thread's end of the worker. Dropping it ends the thread.
+pub(crate) struct WorkerLink {
+    pub frames: rtrb::Producer<Heard>,
+    pub reports: triple_buffer::Output<Report>,
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Drop for WorkerLink {
+    fn drop(&mut self) {
+        self.shared.send(Command::Quit);
+        // A thread that has panicked has ended too.
+        drop(self.thread.take().map(JoinHandle::join));
+    }
+}
+
+/// `step` is [`Engine::step`], but for tests that make it stall or panic.
+pub(crate) fn spawn(
+    shared: Arc<Shared>,
+    commands: Receiver<Command>,
+    step: impl FnMut(&mut Engine, &Frame) -> Estimate + Send + 'static,
+) -> io::Result<WorkerLink> {
+    let (producer, frames) = rtrb::RingBuffer::new(RING_FRAMES);
+    let (reports, reader) = triple_buffer::triple_buffer(&Report::default());
+    let worker = Worker {
+        shared: shared.clone(),
+        step: Box::new(step),
+        reports,
+        report: Report::default(),
+        settings: Settings::default(),
+        engine: None,
+        frames_to_retry: 0,
+    };
+    let thread = thread::Builder::new().name("souffleur".into()).spawn(move || worker.run(frames, &commands))?;
+    shared.worker.get_or_init(|| thread.thread().clone());
+    Ok(WorkerLink { frames: producer, reports: reader, shared, thread: Some(thread) })
+}
+
+type Step = dyn FnMut(&mut Engine, &Frame) -> Estimate + Send;
+
+struct Worker {
+    shared: Arc<Shared>,
+    step: Box<Step>,
+    reports: triple_buffer::Input<Report>,
+    report: Report,
+    settings: Settings,
+    /// `None` without a song, and after a fault.
+    engine: Option<Engine>,
+    frames_to_retry: u32,
+}
+
+impl Worker {
+    fn run(mut self, mut frames: rtrb::Consumer<Heard>, commands: &Receiver<Command>) {
+        let mut last_work = Instant::now();
+        loop {
+            // Popped before the commands are read, so that whatever was sent before a frame acts before it.
+            let heard = frames.pop();
+            for command in commands.try_iter() {
+                if matches!(command, Command::Quit) {
+                    return;
+                }
+                self.attempt(|worker| worker.obey(command));
+                last_work = Instant::now();
+            }
+            match heard {
+                Ok(heard) => {
+                    self.attempt(|worker| worker.hear(&heard));
+                    last_work = Instant::now();
+                }
+                Err(_) if self.report.song.is_none() && !self.shared.has_song() => thread::park(),
+                Err(_) => thread::park_timeout(if last_work.elapsed() < IDLE_AFTER { BUSY_POLL } else { IDLE_POLL }),
+            }
+        }
+    }
+
+    /// Does `job` and publishes the outcome, even if that is a panic.
+    fn attempt(&mut self, job: impl FnOnce(&mut Self)) {
+        let shared = self.shared.clone();
+        let mut particles = Vec::new();
+        let outcome = shared.guard("The follower", || {
+            job(self);
+            particles.extend(self.engine.iter().flat_map(Engine::particles));
+        });
+        if outcome.is_none() {
+            self.engine = None;
+            self.frames_to_retry = FRAMES_AFTER_FAULT;
+            self.stand_still();
+        }
+        let mut snapshot = shared.snapshot.lock();
+        snapshot.song.clone_from(&self.report.song);
+        (snapshot.estimate, snapshot.particles) = (self.report.estimate, particles);
+        snapshot.taken = Some(Instant::now());
+        drop(snapshot);
+        self.reports.write(self.report.clone());
+    }
+
+    fn obey(&mut self, command: Command) {
+        match command {
+            Command::SetSong { song, id } => {
+                (self.report.song, self.report.song_id, self.engine) = (song, id, None);
+                self.restart();
+                self.engine = self.new_engine();
+            }
+            Command::Relocate(target) => self.relocate(target),
+            Command::Restart => self.restart(),
+            Command::Quit => {}
+        }
+    }
+
+    fn hear(&mut self, heard: &Heard) {
+        let before = std::mem::replace(&mut self.report.counts, heard.counts);
+        if heard.settings != self.settings {
+            self.settings = heard.settings;
+            self.engine.iter_mut().for_each(|engine| engine.set_settings(heard.settings));
+        }
+        let restarted = heard.counts.restarts != before.restarts;
+        if restarted {
+            self.restart();
+        }
+        self.report.estimate.time_s = heard.frame.time_s;
+        if self.engine.is_none() {
+            self.recover();
+        }
+        let Some(engine) = &mut self.engine else { return };
+        let frames_lost = heard.counts.frames != before.frames + 1;
+        if !restarted && (frames_lost || heard.counts.jumps != before.jumps) {
+            engine.hint_jump();
+        }
+        self.report.estimate = (self.step)(engine, &heard.frame);
+    }
+
+    fn new_engine(&self) -> Option<Engine> {
+        self.report.song.clone().map(|song| Engine::new(song, self.settings))
+    }
+
+    /// Builds a new engine, and sends it to where the old one failed.
+    fn recover(&mut self) {
+        self.frames_to_retry = self.frames_to_retry.saturating_sub(1);
+        if self.frames_to_retry > 0 {
+            return;
+        }
+        self.engine = self.new_engine();
+        let held = self.report.estimate.held;
+        let target = held.quarter.map(Target::Quarter).or(held.word.map(Target::Word));
+        if let (Some(engine), Some(target)) = (&mut self.engine, target) {
+            engine.relocate(target);
+            engine.hint_jump();
+        }
+    }
+
+    /// Like `relocate`, this shows at once, even while the host sends no audio.
+    fn restart(&mut self) {
+        let estimate = &mut self.report.estimate;
+        *estimate = Estimate::default();
+        if let Some(song) = self.report.song.as_ref().filter(|song| !song.notes.is_empty()) {
+            estimate.held.quarter = Some(Quarters(0.0));
+            estimate.tempo_bpm = song.written_bpm_at(Quarters(0.0)) as f32;
+        }
+        self.engine.iter_mut().for_each(Engine::restart);
+    }
+
+    fn relocate(&mut self, target: Target) {
+        let Some(song) = &self.report.song else { return };
+        let held = &mut self.report.estimate.held;
+        match target {
+            Target::Quarter(quarter) => (held.quarter, held.word) = (Some(quarter), song.lyrics.word_at(quarter)),
+            Target::Word(index) => {
+                // The click may have been on a song that has since been replaced.
+                let Some(word) = song.lyrics.words.get(index) else { return };
+                (held.quarter, held.word) = (word.start().or(held.quarter), Some(index));
+            }
+            _ => {}
+        }
+        self.stand_still();
+        self.engine.iter_mut().for_each(|engine| engine.relocate(target));
+    }
+
+    fn stand_still(&mut self) {
+        let estimate = &mut self.report.estimate;
+        (estimate.quarters_per_s, estimate.confidence) = (0.0, 0.0);
+        estimate.state = souffleur_follow::GateState::Waiting;
+    }
+}

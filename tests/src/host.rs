@@ -1,0 +1,268 @@
+//! A small CLAP host around the built plugin.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::{HostState, HostStateImpl, PluginState};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::prelude::*;
+
+use crate::{files, heap};
+
+pub const LARGEST_BLOCK: usize = 8192;
+
+/// What the plugin has asked of the host.
+#[derive(Default)]
+pub struct Requests {
+    callback: AtomicBool,
+    dirty_marks: AtomicU32,
+}
+
+impl SharedHandler<'_> for Requests {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {
+        self.callback.store(true, SeqCst);
+    }
+}
+
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn closed(&self, _: bool) {}
+}
+
+pub struct MainThread<'a>(&'a Requests);
+
+impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.dirty_marks.fetch_add(1, SeqCst);
+    }
+}
+
+pub struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = Requests;
+    type MainThread<'a> = MainThread<'a>;
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
+        builder.register::<HostGui>().register::<HostState>();
+    }
+}
+
+pub struct Parameter {
+    pub id: ClapId,
+    pub name: String,
+    pub read_only: bool,
+    pub max: f64,
+}
+
+/// A parameter's new value, and the sample since activation at which it was sent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub sample: usize,
+    pub value: f64,
+}
+
+pub struct Host {
+    pub instance: PluginInstance<Handlers>,
+    /// By parameter name.
+    pub automation: BTreeMap<String, Vec<Point>>,
+    pub parameters: Vec<Parameter>,
+    processor: Option<StartedPluginAudioProcessor<Handlers>>,
+    input_events: EventBuffer,
+    output_events: EventBuffer,
+    samples_played: usize,
+}
+
+impl Default for Host {
+    fn default() -> Self {
+        static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
+            // SAFETY: the library is our own plugin.
+            unsafe { PluginEntry::load(files::plugin_library()) }.unwrap()
+        });
+        let info = HostInfo::new("Souffleur's tests", "Souffleur", "", "1").unwrap();
+        let mut instance = PluginInstance::<Handlers>::new(
+            |_| Requests::default(),
+            |requests| MainThread(requests),
+            &ENTRY,
+            c"souffleur.follower",
+            &info,
+        )
+        .unwrap();
+        let plugin = instance.plugin_handle();
+        let params: PluginParams = plugin.get_extension().unwrap();
+        let describe = |index| {
+            let mut buffer = ParamInfoBuffer::new();
+            let info = params.get_info(&plugin, index, &mut buffer)?;
+            let read_only = info.flags.contains(ParamInfoFlags::IS_READONLY);
+            Some(Parameter {
+                id: info.id,
+                name: String::from_utf8_lossy(info.name).into(),
+                read_only,
+                max: info.max_value,
+            })
+        };
+        let parameters = (0..).map_while(describe).collect();
+        Self {
+            instance,
+            automation: BTreeMap::new(),
+            parameters,
+            processor: None,
+            input_events: EventBuffer::new(),
+            output_events: EventBuffer::with_capacity(4096),
+            samples_played: 0,
+        }
+    }
+}
+
+impl Host {
+    /// Takes the state without CLAP's prefix of its length.
+    pub fn load(&mut self, state: &[u8]) {
+        assert!(self.load_stream(&[&(state.len() as u64).to_le_bytes(), state].concat()));
+    }
+
+    pub fn load_stream(&mut self, mut stream: &[u8]) -> bool {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut stream).is_ok()
+    }
+
+    pub fn save(&mut self) -> serde_json::Value {
+        let (plugin, mut stream) = (self.instance.plugin_handle(), Vec::new());
+        plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut stream).unwrap();
+        serde_json::from_slice(&stream[8..]).unwrap()
+    }
+
+    pub fn activate(&mut self, rate_hz: u32, mode: RenderMode) {
+        self.deactivate();
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginRender>().unwrap().set(&plugin, mode).unwrap();
+        let configuration = PluginAudioConfiguration {
+            sample_rate: rate_hz.into(),
+            min_frames_count: 1,
+            max_frames_count: LARGEST_BLOCK as u32,
+        };
+        self.processor = Some(self.instance.activate(|_, _| (), configuration).unwrap().start_processing().unwrap());
+        (self.samples_played, self.automation) = Default::default();
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    pub fn reset(&mut self) {
+        let (heap_calls, ()) = heap::calls_during(|| self.processor.as_mut().unwrap().reset());
+        assert_eq!(heap_calls, 0, "reset used the heap");
+        (self.samples_played, self.automation) = Default::default();
+    }
+
+    fn id(&self, name: &str) -> ClapId {
+        self.parameters.iter().find(|parameter| parameter.name == name).unwrap().id
+    }
+
+    pub fn value(&mut self, name: &str) -> f64 {
+        let (id, plugin) = (self.id(name), self.instance.plugin_handle());
+        plugin.get_extension::<PluginParams>().unwrap().get_value(&plugin, id).unwrap()
+    }
+
+    /// Takes effect with the next block.
+    pub fn set(&mut self, name: &str, value: f64) {
+        self.input_events.push(&ParamValueEvent::new(0, self.id(name), Pckn::match_all(), value));
+    }
+
+    /// The value that a parameter had once `sample` was played.
+    pub fn value_at(&self, name: &str, sample: usize) -> f64 {
+        let points = &self.automation[name];
+        points[points.partition_point(|point| point.sample <= sample) - 1].value
+    }
+
+    /// Plays `samples` on both channels, in blocks of the sizes given, over and over.
+    pub fn play(&mut self, mut samples: &[f32], block_sizes: &[usize]) {
+        for &size in block_sizes.iter().cycle() {
+            if samples.is_empty() {
+                return;
+            }
+            let (block, rest) = samples.split_at(size.min(samples.len()));
+            self.process([block, block]);
+            samples = rest;
+        }
+    }
+
+    /// Panics unless the audio passes bit for bit, the heap is left alone, and the events are in order.
+    pub fn process(&mut self, channels: [&[f32]; 2]) {
+        let length = channels[0].len();
+        let (mut input, mut output) = (channels.map(<[f32]>::to_vec), [vec![0.5; length], vec![0.5; length]]);
+        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+        let inputs = input_ports.with_input_buffers([AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable)),
+        }]);
+        let mut outputs = output_ports.with_output_buffers([AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_output_only(output.iter_mut().map(Vec::as_mut_slice)),
+        }]);
+        let (events_in, mut events_out) = (self.input_events.as_input(), self.output_events.as_output());
+        let processor = self.processor.as_mut().unwrap();
+        let (heap_calls, status) =
+            heap::calls_during(|| processor.process(&inputs, &mut outputs, &events_in, &mut events_out, None, None));
+        status.unwrap();
+        assert_eq!(heap_calls, 0, "process used the heap at sample {}", self.samples_played);
+        for (played, heard) in channels.iter().zip(&output) {
+            assert!(played.iter().zip(heard).all(|(a, b)| a.to_bits() == b.to_bits()), "the audio was changed");
+        }
+        self.record_events(length);
+    }
+
+    fn record_events(&mut self, length: usize) {
+        let mut latest = 0;
+        for event in &self.output_events {
+            let offset = event.header().time() as usize;
+            assert!((latest..length).contains(&offset), "an event is out of order");
+            latest = offset;
+            let Some(change) = event.as_event::<ParamValueEvent>() else { continue };
+            let parameter = self.parameters.iter().find(|parameter| Some(parameter.id) == change.param_id()).unwrap();
+            assert!((0.0..=parameter.max).contains(&change.value()), "{} is out of range", parameter.name);
+            let point = Point { sample: self.samples_played + offset, value: change.value() };
+            self.automation.entry(parameter.name.clone()).or_default().push(point);
+        }
+        self.input_events.clear();
+        self.output_events.clear();
+        self.samples_played += length;
+    }
+
+    /// One turn of the host's main loop.
+    pub fn idle(&mut self) {
+        if self.instance.access_shared_handler(|requests| requests.callback.swap(false, SeqCst)) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+
+    pub fn dirty_marks(&self) -> u32 {
+        self.instance.access_shared_handler(|requests| requests.dirty_marks.load(SeqCst))
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}

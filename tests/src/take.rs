@@ -1,0 +1,51 @@
+//! One performance of the demo song, made once for all tests.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use serde_json::json;
+use souffleur_demo::{Performance, Plan};
+use souffleur_song::Song;
+
+const WAV_HEADER_BYTES: usize = 44;
+
+pub struct Take {
+    pub song: Song,
+    /// The plugin's state with the song loaded.
+    pub state: Vec<u8>,
+    /// Exactly what the command reads from the WAV file.
+    pub samples: Vec<f32>,
+    pub rate_hz: u32,
+    performance: Performance,
+}
+
+pub static TAKE: LazyLock<Take> = LazyLock::new(|| {
+    let song = souffleur_demo::song();
+    let performance = souffleur_demo::perform(&song, &Plan { rate_hz: 44_100, ..souffleur_demo::plan() });
+    let ours = json!({"version": 1, "song": song, "window_size": null}).to_string();
+    let state = json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().into_bytes();
+    let wav = performance.to_wav();
+    let samples =
+        wav[WAV_HEADER_BYTES..].as_chunks().0.iter().map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32768.0);
+    Take { song, state, samples: samples.collect(), rate_hz: performance.rate_hz, performance }
+});
+
+impl Take {
+    pub fn until(&self, time_s: f64) -> &[f32] {
+        &self.samples[..(time_s * f64::from(self.rate_hz)) as usize]
+    }
+
+    /// 0 while nobody plays.
+    pub fn true_quarter(&self, time_s: f64) -> f64 {
+        self.performance.quarter_at(time_s).unwrap_or_default().0
+    }
+
+    /// Gives the paths of the song and of the audio, which is `take.wav`.
+    pub fn write_files(&self, folder: &Path) -> (PathBuf, PathBuf) {
+        let (song, audio) = (folder.join(souffleur_demo::SONG_FILE_NAME), folder.join("take.wav"));
+        fs::write(&song, souffleur_demo::SONG_FILE).unwrap();
+        fs::write(&audio, self.performance.to_wav()).unwrap();
+        (song, audio)
+    }
+}

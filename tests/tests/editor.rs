@@ -1,0 +1,165 @@
+//! The editor in a real X11 window: `xvfb-run cargo test --workspace --test editor`. Needs Mesa and xdotool.
+//!
+//! It leaves screenshots in `target/tmp/editor`.
+#![cfg(target_os = "linux")]
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use clack_extensions::render::RenderMode;
+use souffleur_host_tests::files;
+use souffleur_host_tests::host::Host;
+use souffleur_host_tests::take::TAKE;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+const LIMELIGHT: [u8; 3] = [255, 197, 66];
+const LOCKED_GREEN: [u8; 3] = [74, 222, 150];
+
+struct Desktop {
+    host: Host,
+    gui: PluginGui,
+    x11: RustConnection,
+    frame: u32,
+    size: GuiSize,
+    folder: PathBuf,
+    samples_played: usize,
+}
+
+impl Desktop {
+    fn new(folder: PathBuf) -> Self {
+        let (x11, screen) = x11rb::connect(None).expect("this test needs a display");
+        let (frame, root) = (x11.generate_id().unwrap(), x11.setup().roots[screen].root);
+        x11.create_window(0, frame, root, 0, 0, 1, 1, 0, WindowClass::INPUT_OUTPUT, 0, &CreateWindowAux::new())
+            .unwrap();
+        x11.map_window(frame).unwrap().check().unwrap();
+        let mut host = Host::default();
+        host.activate(TAKE.rate_hz, RenderMode::Offline);
+        let gui = host.instance.plugin_handle().get_extension().unwrap();
+        Self { host, gui, x11, frame, size: GuiSize { width: 1, height: 1 }, folder, samples_played: 0 }
+    }
+
+    fn open(&mut self) {
+        let plugin = self.host.instance.plugin_handle();
+        self.gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
+        let size = self.gui.get_size(&plugin).unwrap();
+        // SAFETY: the frame outlives the editor.
+        unsafe { self.gui.set_parent(&plugin, Window::from_x11_handle(self.frame.into())) }.unwrap();
+        self.gui.show(&plugin).unwrap();
+        self.fit_frame(size);
+        self.wait_until("the editor is drawn", |desktop| desktop.pixels_of(LIMELIGHT) > 20);
+    }
+
+    fn close(&mut self) {
+        self.gui.destroy(&self.host.instance.plugin_handle());
+        self.wait_until("the editor is gone", |desktop| {
+            desktop.x11.query_tree(desktop.frame).unwrap().reply().unwrap().children.is_empty()
+        });
+    }
+
+    fn resize(&mut self, width: u32, height: u32) {
+        self.fit_frame(GuiSize { width, height });
+        self.gui.set_size(&self.host.instance.plugin_handle(), self.size).unwrap();
+    }
+
+    fn fit_frame(&mut self, size: GuiSize) {
+        self.size = size;
+        let change = ConfigureWindowAux::new().width(size.width).height(size.height);
+        self.x11.configure_window(self.frame, &change).unwrap().check().unwrap();
+    }
+
+    fn pixels(&self) -> Vec<u8> {
+        let (width, height) = (self.size.width as u16, self.size.height as u16);
+        let image = self.x11.get_image(ImageFormat::Z_PIXMAP, self.frame, 0, 0, width, height, !0).unwrap();
+        image.reply().unwrap().data.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect()
+    }
+
+    fn pixels_of(&self, colour: [u8; 3]) -> usize {
+        self.pixels().chunks(3).filter(|pixel| pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) < 4)).count()
+    }
+
+    fn wait_until(&mut self, what: &str, mut done: impl FnMut(&mut Self) -> bool) {
+        let start = Instant::now();
+        while !done(self) {
+            assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting until {what}");
+            self.host.idle();
+            std::thread::sleep(Duration::from_millis(50));
+        }
+    }
+
+    /// Plays on for a while, at about the pace of a live host.
+    fn play(&mut self, seconds: f64) {
+        for _ in 0..(seconds * 50.0) as usize {
+            let block = &TAKE.samples[self.samples_played..][..TAKE.rate_hz as usize / 50];
+            self.host.play(block, &[512]);
+            self.samples_played += block.len();
+            self.host.idle();
+            std::thread::sleep(Duration::from_millis(15));
+        }
+    }
+
+    fn click(&mut self, x: u32, y: u32) {
+        let script = format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3 mousemove 2 2");
+        assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
+    }
+
+    fn photograph(&self, name: &str) {
+        let header = format!("P6 {} {} 255\n", self.size.width, self.size.height);
+        std::fs::write(self.folder.join(format!("{name}.ppm")), [header.into_bytes(), self.pixels()].concat()).unwrap();
+    }
+}
+
+#[test]
+fn the_editor_opens_a_song_follows_closes_and_opens_again() {
+    let folder = files::scratch("editor");
+    let home = folder.join("Songs");
+    std::fs::create_dir(&home).unwrap();
+    TAKE.write_files(&home);
+    // SAFETY: this is the only test of its process, and has started no thread yet.
+    unsafe { std::env::set_var("HOME", &home) };
+
+    let mut desktop = Desktop::new(folder);
+    desktop.open();
+    desktop.photograph("empty");
+    let (open_song, first_file, settings) = ((930, 34), (400, 132), (822, 34));
+    let welcome = desktop.pixels_of(LIMELIGHT);
+    desktop.click(open_song.0, open_song.1);
+    desktop.wait_until("the browser is up", |desktop| desktop.pixels_of(LIMELIGHT) < welcome / 2);
+    desktop.wait_until("the project is marked as changed", |desktop| {
+        if desktop.host.save()["fields"]["souffleur"].as_str().unwrap().contains("\"song\":null") {
+            desktop.photograph("browser");
+            desktop.click(first_file.0, first_file.1);
+        }
+        desktop.host.dirty_marks() > 0
+    });
+
+    desktop.samples_played = TAKE.until(12.0).len();
+    desktop.host.play(TAKE.until(12.0), &[1024]);
+    desktop.play(2.0);
+    desktop.wait_until("it shows that it is locked", |desktop| {
+        desktop.play(0.2);
+        desktop.pixels_of(LOCKED_GREEN) > 1500
+    });
+    desktop.photograph("following");
+    desktop.click(settings.0, settings.1);
+    for (name, width, height) in [("settings", 1000, 640), ("large", 1600, 1000), ("small", 640, 420)] {
+        desktop.resize(width, height);
+        desktop.play(2.0);
+        desktop.photograph(name);
+        if name == "settings" {
+            desktop.click(settings.0, settings.1);
+        }
+    }
+    desktop.close();
+    desktop.open();
+    assert_eq!(desktop.size, GuiSize { width: 640, height: 420 });
+    desktop.close();
+
+    desktop.host.load(include_bytes!("../data/state-1.json"));
+    desktop.open();
+    assert_eq!(desktop.size, GuiSize { width: 800, height: 500 });
+    desktop.close();
+}

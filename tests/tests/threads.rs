@@ -1,0 +1,29 @@
+//! Alone in its process, so that the threads can be counted.
+#![cfg(target_os = "linux")]
+
+use std::time::Duration;
+
+use clack_extensions::render::RenderMode;
+use souffleur_host_tests::host::Host;
+
+fn thread_count() -> usize {
+    std::fs::read_dir("/proc/self/task").unwrap().count()
+}
+
+#[test]
+fn no_thread_outlives_the_plugin() {
+    let before = thread_count();
+    for _ in 0..20 {
+        let mut host = Host::default();
+        host.load(include_bytes!("../data/state-1.json"));
+        host.activate(48_000, RenderMode::Realtime);
+        host.play(&[0.1; 4800], &[480]);
+        assert!(thread_count() > before);
+    }
+    // The kernel lists a joined thread for a moment longer.
+    let gone = (0..500).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        thread_count() == before
+    });
+    assert!(gone);
+}
