@@ -1,4 +1,4 @@
--- Plays take.wav into its track: headless Ardour cannot import a file.
+-- Plays a file into its track: headless Ardour cannot import a file.
 ardour { ["type"] = "dsp", name = "Take player", license = "MIT", author = "Souffleur", description = "" }
 
 function dsp_ioconfig()
@@ -12,18 +12,21 @@ function dsp_params()
   }
 end
 
-local take, rate_hz
+local channels, rate_hz
 local played = 0
 
 function dsp_init(rate)
   rate_hz = rate
 end
 
+function dsp_configure()
+  channels = ARDOUR.Readable.load(Session, [[TAKE_PATH]])
+end
+
 function dsp_run(_, outs, count)
   local controls = CtrlPorts:array()
   if controls[1] > 0 then
-    take = take or ARDOUR.Readable.load(Session, "take.wav"):at(0)
-    take:read(outs[1], played, count, 0)
+    channels:at(0):read(outs[1], played, count, 0)
     played = played + count
   end
   controls[2] = played / rate_hz

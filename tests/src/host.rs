@@ -9,8 +9,10 @@ use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::EventFlags;
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 
 use crate::{files, heap};
 
@@ -90,6 +92,9 @@ pub struct Host {
     input_events: EventBuffer,
     output_events: EventBuffer,
     samples_played: usize,
+    rate_hz: u32,
+    /// How far the playhead has been moved from the time played.
+    pub sought_s: f64,
 }
 
 impl Default for Host {
@@ -129,6 +134,8 @@ impl Default for Host {
             input_events: EventBuffer::new(),
             output_events: EventBuffer::with_capacity(4096),
             samples_played: 0,
+            rate_hz: 1,
+            sought_s: 0.0,
         }
     }
 }
@@ -152,6 +159,7 @@ impl Host {
 
     pub fn activate(&mut self, rate_hz: u32, mode: RenderMode) {
         self.deactivate();
+        self.rate_hz = rate_hz;
         let plugin = self.instance.plugin_handle();
         plugin.get_extension::<PluginRender>().unwrap().set(&plugin, mode).unwrap();
         let configuration = PluginAudioConfiguration {
@@ -209,7 +217,7 @@ impl Host {
 
     /// Panics unless the audio passes bit for bit, the heap is left alone, and the events are in order.
     pub fn process(&mut self, channels: [&[f32]; 2]) {
-        let length = channels[0].len();
+        let (length, transport) = (channels[0].len(), self.transport());
         let (mut input, mut output) = (channels.map(<[f32]>::to_vec), [vec![0.5; length], vec![0.5; length]]);
         let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
         let inputs = input_ports.with_input_buffers([AudioPortBuffer {
@@ -222,14 +230,36 @@ impl Host {
         }]);
         let (events_in, mut events_out) = (self.input_events.as_input(), self.output_events.as_output());
         let processor = self.processor.as_mut().unwrap();
-        let (heap_calls, status) =
-            heap::calls_during(|| processor.process(&inputs, &mut outputs, &events_in, &mut events_out, None, None));
+        let (heap_calls, status) = heap::calls_during(|| {
+            processor.process(&inputs, &mut outputs, &events_in, &mut events_out, None, Some(&transport))
+        });
         status.unwrap();
         assert_eq!(heap_calls, 0, "process used the heap at sample {}", self.samples_played);
         for (played, heard) in channels.iter().zip(&output) {
             assert!(played.iter().zip(heard).all(|(a, b)| a.to_bits() == b.to_bits()), "the audio was changed");
         }
         self.record_events(length);
+    }
+
+    fn transport(&self) -> TransportEvent {
+        let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+        let playhead_s = self.samples_played as f64 / f64::from(self.rate_hz) + self.sought_s;
+        TransportEvent {
+            header: EventHeader::new_core(0, EventFlags::empty()),
+            flags: TransportFlags::IS_PLAYING | TransportFlags::HAS_SECONDS_TIMELINE,
+            song_pos_beats: no_beats,
+            song_pos_seconds: SecondsTime::from_float(playhead_s),
+            tempo: 0.0,
+            tempo_inc: 0.0,
+            loop_start_beats: no_beats,
+            loop_end_beats: no_beats,
+            loop_start_seconds: no_seconds,
+            loop_end_seconds: no_seconds,
+            bar_start: no_beats,
+            bar_number: 0,
+            time_signature_numerator: 0,
+            time_signature_denominator: 0,
+        }
     }
 
     fn record_events(&mut self, length: usize) {

@@ -41,7 +41,7 @@ impl Take {
         self.performance.quarter_at(time_s).unwrap_or_default().0
     }
 
-    /// Gives the paths of the song and of the audio, which is `take.wav`.
+    /// Gives the paths of the song and of the audio.
     pub fn write_files(&self, folder: &Path) -> (PathBuf, PathBuf) {
         let (song, audio) = (folder.join(souffleur_demo::SONG_FILE_NAME), folder.join("take.wav"));
         fs::write(&song, souffleur_demo::SONG_FILE).unwrap();

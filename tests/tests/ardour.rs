@@ -26,7 +26,7 @@ fn put(path: PathBuf, bytes: impl AsRef<[u8]>) {
 /// Runs with `home` as its only settings, and gives what it printed.
 fn run(program: &Path, argument: &Path, home: &Path) -> String {
     let output = Command::new("timeout")
-        .args([Path::new("300"), program, argument])
+        .args([Path::new("120"), program, argument])
         .env_clear()
         .env("PATH", "/usr/bin:/bin")
         .env("HOME", home)
@@ -52,8 +52,9 @@ fn ardour_reads_a_moving_tempo_and_position() {
     let library = bundle.join(format!("Contents/{}-linux/Souffleur.so", std::env::consts::ARCH));
     put(library, fs::read(files::plugin_library()).unwrap());
     put(home.join(".vst3/presets/Souffleur/Souffleur/demo.vstpreset"), preset(&TAKE.state));
-    TAKE.write_files(&home);
-    put(home.join(format!(".config/{release}/scripts/player.lua")), include_str!("../data/player.lua"));
+    let (_, audio) = TAKE.write_files(&home);
+    let player = include_str!("../data/player.lua").replace("TAKE_PATH", audio.to_str().unwrap());
+    put(home.join(format!(".config/{release}/scripts/player.lua")), player);
     put(home.join("session.lua"), include_str!("../data/session.lua").replace("RATE_HZ", &TAKE.rate_hz.to_string()));
 
     run(&ardour.join("ardour-vst3-scanner"), &bundle, &home);

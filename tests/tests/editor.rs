@@ -162,4 +162,11 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.open();
     assert_eq!(desktop.size, GuiSize { width: 800, height: 500 });
     desktop.close();
+
+    drop(desktop);
+    std::thread::sleep(Duration::from_millis(200));
+    for task in std::fs::read_dir("/proc/self/task").unwrap() {
+        let name = std::fs::read_to_string(task.unwrap().path().join("comm")).unwrap_or_default();
+        assert!(!name.starts_with("souffleur") && !name.starts_with("bg-worker"), "{name} outlives the plugin");
+    }
 }

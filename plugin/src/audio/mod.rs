@@ -185,8 +185,10 @@ impl AudioThread {
 
         let start = Instant::now();
         loop {
-            let progress = self.worker.reports.read().counts.frames;
-            if progress >= self.frames_sent || self.gave_up_at == Some(progress) {
+            let report = self.worker.reports.read();
+            let progress = report.counts.frames;
+            let caught_up = progress >= self.frames_sent && report.song_id == self.shared.song_id();
+            if caught_up || self.gave_up_at == Some(progress) {
                 return;
             }
             self.shared.wake_worker();

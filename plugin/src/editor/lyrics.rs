@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::text::LayoutJob;
-use egui::{Color32, FontId, Galley, Rect, TextFormat, Vec2, pos2, vec2};
+use egui::{Color32, FontId, Galley, Rect, Stroke, TextFormat, Vec2, pos2, vec2};
 use souffleur_follow::Target;
 use souffleur_song::{Song, Word};
 
@@ -12,9 +12,11 @@ use crate::place::Place;
 
 /// A line is set in the largest of these sizes that fits.
 const SIZES: [f32; 10] = [68.0, 60.0, 52.0, 46.0, 40.0, 34.0, 28.0, 23.0, 18.0, 14.0];
+/// One slightly smaller row reads better than two large ones.
+const LARGEST_BROKEN_SIZE: f32 = 52.0;
 /// Words beyond this could not be read at any size.
 const MOST_WORDS: usize = 200;
-const SUNG: Color32 = Color32::from_rgb(186, 152, 84);
+const SUNG: Color32 = Color32::from_rgb(134, 122, 98);
 
 /// The line to show large: once a line has been sung to its end, the singer needs the next.
 pub(super) fn current_line(song: &Song, place: Place) -> usize {
@@ -30,7 +32,7 @@ pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, locke
     let current = current_line(song, place);
     let rect = rect.shrink2(vec2(12.0 * canvas.unit, 0.0));
     let (before, rest) = rect.split_top_bottom_at_fraction(0.15);
-    let (now, next) = rest.split_top_bottom_at_fraction(0.66);
+    let (now, next) = rest.split_top_bottom_at_fraction(0.62);
 
     let lit = |index: usize, word: &Word, font: &FontId| light(word, index, place, locked, font);
     let plain = |colour| {
@@ -46,9 +48,13 @@ pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, locke
 
 /// Colours a word by syllables. Nothing is lit unless the follower is sure.
 fn light(word: &Word, index: usize, place: Place, locked: bool, font: &FontId) -> LayoutJob {
-    let now = if locked { LIMELIGHT } else { SUNG };
+    let now = if locked { LIMELIGHT } else { MUTED };
     let mut job = LayoutJob::default();
-    let mut append = |text: &str, colour| job.append(text, 0.0, TextFormat::simple(font.clone(), colour));
+    let mut append = |text: &str, colour| {
+        // Colour alone does not carry across a stage, nor to every eye.
+        let underline = if colour == LIMELIGHT { Stroke::new(0.06 * font.size, colour) } else { Stroke::NONE };
+        job.append(text, 0.0, TextFormat { underline, ..TextFormat::simple(font.clone(), colour) });
+    };
     match (Some(index).cmp(&place.word), place.quarter) {
         (std::cmp::Ordering::Less, _) => append(&word.text, SUNG),
         (std::cmp::Ordering::Greater, _) => append(&word.text, TEXT),
@@ -83,7 +89,7 @@ fn line(
             (index, canvas.painter.layout_job(job))
         });
         rows = Rows::flow(galleys.collect(), 0.27 * font.size, rect.width());
-        if rows.height() <= rect.height() {
+        if rows.height() <= rect.height() && (rows.rows.len() == 1 || size <= LARGEST_BROKEN_SIZE) {
             break;
         }
     }

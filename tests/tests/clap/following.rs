@@ -104,6 +104,16 @@ fn bad_audio_does_no_lasting_harm() {
 }
 
 #[test]
+fn after_the_host_loops_the_follower_comes_back() {
+    let mut host = bouncing();
+    host.play(TAKE.until(20.0), &[1024]);
+    host.sought_s = -20.0;
+    host.play(TAKE.until(9.0), &[1024]);
+    assert_eq!(host.value("Locked"), 1.0);
+    assert!((quarter(&mut host) - TAKE.true_quarter(9.0)).abs() < 1.0);
+}
+
+#[test]
 fn the_inputs_act_on_the_outputs() {
     let [mut plain, mut early] = [bouncing(), bouncing()];
     early.set("Output lead", 250.0);
