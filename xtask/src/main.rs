@@ -1,0 +1,45 @@
+//! `cargo xtask`: the project's own commands. It runs the engine only through cargo, so it is quick to build.
+
+mod bundle;
+mod eval;
+mod install;
+mod workspace;
+
+use anyhow::Result;
+use clap::{ArgMatches, Command, arg};
+
+use crate::workspace::Workspace;
+
+fn main() -> Result<()> {
+    let matches = Command::new("xtask")
+        .bin_name("cargo xtask")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            Command::new("demo")
+                .about("Builds the bundles, then follows a demo performance in the terminal")
+                .arg(arg!(--fast "Does not wait for real time")),
+            bundle::command(),
+            install::command(),
+            eval::command(),
+            Command::new("bench").about("Measures the CPU time and memory that following takes"),
+        ])
+        .get_matches();
+    let workspace = Workspace::find()?;
+    match matches.subcommand() {
+        Some(("demo", arguments)) => demo(&workspace, arguments),
+        Some(("bundle", arguments)) => bundle::run(&workspace, arguments),
+        Some(("install", arguments)) => install::run(&workspace, arguments),
+        Some(("eval", arguments)) => eval::run(&workspace, arguments),
+        Some(("bench", _)) => workspace.cargo(&["bench", "--package", "souffleur", "--bench", "engine"]),
+        _ => unreachable!("clap accepts only the commands above"),
+    }
+}
+
+fn demo(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
+    bundle::release(workspace)?;
+    let mut command = std::process::Command::new(workspace.build_command_line()?);
+    workspace::run(command.arg("demo").args(arguments.get_flag("fast").then_some("--fast")))?;
+    println!("\nThe plugin is in {}. `cargo xtask install` puts it where hosts look.", workspace.bundled().display());
+    Ok(())
+}
