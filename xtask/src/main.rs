@@ -5,12 +5,24 @@ mod eval;
 mod install;
 mod workspace;
 
+use std::process::ExitCode;
+
 use anyhow::Result;
 use clap::{ArgMatches, Command, arg};
 
 use crate::workspace::Workspace;
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    run().map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run() -> Result<()> {
     let matches = Command::new("xtask")
         .bin_name("cargo xtask")
         .subcommand_required(true)

@@ -80,7 +80,9 @@ fn break_worth(before: &Word, after: &Word, capital_worth: f64, sections: &[Sect
     let held = ((last.end - last.start).0 / (next.end - next.start).0.max(0.1)).clamp(1.0, 4.0).log2() * 0.6;
     let section_of = |place| sections.partition_point(|section| section.start <= place);
     let section = if section_of(last.start) == section_of(next.start) { 0.0 } else { 2.0 };
-    punctuation + capital + breath + held + section
+    // A short word on a short note is mostly an article or a preposition, which belongs with what follows.
+    let leads_on = punctuation + breath + held == 0.0 && before.text.chars().count() <= 3;
+    if leads_on { section - 1.5 } else { punctuation + capital + breath + held + section }
 }
 
 /// Capitals say much where only lines begin with one, and little in German, where every noun does.

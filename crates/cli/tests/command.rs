@@ -1,0 +1,123 @@
+//! The built command, as a user runs it.
+
+use std::fs;
+use std::process::Command;
+
+use souffleur_demo::{Plan, Stretch};
+use souffleur_song::Quarters;
+use tempfile::TempDir;
+
+/// A folder with the demo song as song.xml, and its first bars as take.wav.
+struct Desk(TempDir);
+
+struct Run {
+    code: Option<i32>,
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let song = souffleur_demo::song();
+        let stretches = vec![Stretch { pause_s: 0.5, from: Quarters(0.0), to: Quarters(15.0) }];
+        let performance = souffleur_demo::perform(&song, &Plan { stretches, rate_hz: 22_050, ..Plan::straight(&song) });
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("song.xml", souffleur_demo::SONG_FILE);
+        desk.write("take.wav", &performance.to_wav());
+        desk
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) {
+        fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn run(&self, arguments: &str) -> Run {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_souffleur"));
+        let output = command.args(arguments.split(' ')).current_dir(self.0.path()).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Run { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    }
+}
+
+#[test]
+fn follow_writes_a_row_for_each_frame_and_a_summary() {
+    let desk = Desk::new();
+    let run = desk.run("follow song.xml take.wav --trace t.tsv");
+    assert_eq!((run.code, run.err.as_str()), (Some(0), ""));
+    assert!(run.out.contains("Amazing Grace"));
+    let trace = String::from_utf8(desk.read("t.tsv")).unwrap();
+    let rows: Vec<Vec<&str>> = trace.lines().map(|row| row.split('\t').collect()).collect();
+    assert_eq!(rows[0][..6], ["time_s", "quarter", "word", "tempo_bpm", "confidence", "state"]);
+    assert_eq!((rows[50][0], rows[50][2], rows[400][2]), ("1.000000", "0", "1"));
+}
+
+#[test]
+fn a_recording_cut_short_gives_the_start_of_the_trace_and_a_warning() {
+    let desk = Desk::new();
+    desk.write("cut.wav", &desk.read("take.wav")[..200_000]);
+    desk.run("follow song.xml take.wav --trace whole.tsv");
+    let run = desk.run("follow song.xml cut.wav --trace cut.tsv");
+    assert!(run.code == Some(0) && run.err.contains("cut.wav is cut short"), "{}", run.err);
+    let cut = desk.read("cut.tsv");
+    assert!(cut.len() > 5_000 && desk.read("whole.tsv").starts_with(&cut));
+}
+
+#[test]
+fn a_failure_has_its_own_code_and_leaves_every_file_as_it_was() {
+    let desk = Desk::new();
+    desk.write("old.tsv", b"kept");
+    desk.write("empty", b"");
+    desk.write("header.wav", &desk.read("take.wav")[..44]);
+    for (arguments, code, message) in [
+        ("follow song.xml", 2, "<AUDIO>"),
+        ("follow none.mid take.wav --trace old.tsv", 3, "none.mid cannot be read"),
+        ("follow take.wav take.wav --trace old.tsv", 3, "take.wav is not supported"),
+        ("follow song.xml song.xml --trace old.tsv", 3, "song.xml is not supported"),
+        ("follow song.xml empty --trace old.tsv", 3, "empty is empty"),
+        ("follow song.xml header.wav --trace old.tsv", 3, "header.wav is"),
+        ("follow song.xml take.wav --trace none/t.tsv", 4, "t.tsv cannot be written"),
+        ("follow song.xml take.wav --trace song.xml", 4, "one of the input files"),
+    ] {
+        let run = desk.run(arguments);
+        assert!(run.code == Some(code) && run.err.contains(message), "{arguments}: {}", run.err);
+    }
+    assert_eq!(desk.read("old.tsv"), b"kept");
+    assert_eq!(desk.read("song.xml"), souffleur_demo::SONG_FILE);
+    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 5);
+}
+
+#[test]
+fn inspect_gives_json() {
+    let report: serde_json::Value = serde_json::from_str(&Desk::new().run("inspect song.xml --json").out).unwrap();
+    assert_eq!((report["title"].as_str(), report["quarters"].as_f64()), (Some("Amazing Grace"), Some(114.0)));
+    assert_eq!(report["notes"], souffleur_demo::song().notes.len());
+    assert_eq!(report["lines"][3], "Was blind, but now I see.");
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let desk = Desk::new();
+    let title = "a\x1b[2J\u{9b}\u{202e}";
+    let track = [&[0, 0xFF, 3, title.len() as u8], title.as_bytes(), &[0, 0x90, 60, 90, 96, 60, 0]].concat();
+    desk.write("odd.mid", &[b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0", &[track.len() as u8][..], &track].concat());
+    for arguments in
+        ["inspect odd.mid", "inspect odd.mid --json", "follow odd.mid take.wav", "inspect a\x1b[2J", "\u{9b}[2J"]
+    {
+        let Run { out, err, .. } = desk.run(arguments);
+        let all = out + &err;
+        assert!(all.contains("[2J") && !all.contains(['\x1b', '\u{9b}', '\u{202e}']), "{all:?}");
+    }
+    let report: serde_json::Value = serde_json::from_str(&desk.run("inspect odd.mid --json").out).unwrap();
+    assert_eq!(report["title"], title);
+}
+
+#[test]
+fn the_demo_runs_straight_through_when_piped() {
+    let run = Desk::new().run("demo");
+    assert!(run.code == Some(0) && !run.out.contains('\x1b'), "{}", run.err);
+    assert!(run.out.contains("That saved a wretch like me!") && run.out.contains("The hour I first believed!"));
+}

@@ -1,0 +1,136 @@
+use souffleur_song::{Quarters, ReadErrorKind, Song, read_bytes};
+
+/// Four ticks to a quarter.
+const DIVISION: [u8; 2] = [0, 4];
+
+fn file(format: u8, division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
+    let mut bytes = [b"MThd\0\0\0\x06".as_slice(), &[0, format, 0, tracks.len() as u8], &division].concat();
+    for track in tracks {
+        bytes.extend([b"MTrk".as_slice(), &(track.len() as u32).to_be_bytes(), track].concat());
+    }
+    bytes
+}
+
+fn meta(kind: u8, data: impl AsRef<[u8]>) -> Vec<u8> {
+    [&[0, 0xFF, kind, data.as_ref().len() as u8], data.as_ref()].concat()
+}
+
+/// A quarter note for each text event of `kind`.
+fn sung(kind: u8, texts: &[&str]) -> Vec<u8> {
+    texts.iter().flat_map(|text| [meta(kind, text), vec![0, 0x90, 60, 90, 4, 60, 0]].concat()).collect()
+}
+
+fn read(tracks: &[&[u8]]) -> Song {
+    read_bytes("test.mid", &file(1, DIVISION, tracks)).unwrap()
+}
+
+fn lines(song: &Song) -> Vec<String> {
+    song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect()
+}
+
+#[test]
+fn tempo_metre_markers_and_drums() {
+    let later = [vec![12, 0xB0, 7, 100], meta(0x58, [6, 3, 24, 8]), meta(0x51, [0x07, 0xA1, 0x20]), meta(6, "Chorus")];
+    let conductor = [meta(3, "Title"), meta(0x51, [0x0F, 0x42, 0x40]), meta(0x58, [3, 2, 24, 8]), later.concat()];
+    let song = read(&[&conductor.concat(), &[0, 0x90, 60, 90, 0, 0x99, 36, 100, 24, 0x80, 60, 0]]);
+    assert_eq!((song.title.as_str(), song.length), ("Title", Quarters(6.0)));
+    assert_eq!([0.0, 3.0].map(|place| song.written_bpm_at(Quarters(place))), [60.0, 120.0]);
+    assert_eq!(song.bars.iter().map(|bar| (bar.start.0, bar.beats)).collect::<Vec<_>>(), [(0.0, 3), (3.0, 6)]);
+    assert_eq!(song.notes.iter().map(|note| song.is_drum(note)).collect::<Vec<_>>(), [false, true]);
+    assert_eq!((song.sections[0].name.as_str(), song.sections[0].start), ("Chorus", Quarters(3.0)));
+}
+
+#[test]
+fn running_status_outlives_a_meta_event() {
+    let song = read(&[&[&[0, 0x90, 60, 90], &meta(1, "x")[..], &[4, 60, 0, 0, 62, 90, 8, 62, 0]].concat()]);
+    assert_eq!(song.notes.iter().map(|note| (note.key, note.length.0)).collect::<Vec<_>>(), [(60, 1.0), (62, 2.0)]);
+}
+
+#[test]
+fn format_2_plays_tracks_in_turn_and_smpte_counts_seconds() {
+    let track: &[u8] = &[0, 0x90, 60, 90, 100, 60, 0];
+    let song = read_bytes("test", &file(2, [25_u8.wrapping_neg(), 4], &[track, track])).unwrap();
+    assert_eq!((song.notes[1].start, song.length), (Quarters(2.0), Quarters(4.0)));
+}
+
+#[test]
+fn each_way_of_marking_words_gives_the_same_lines() {
+    for track in [
+        sung(5, &["Hel", "lo ", "old \r", "café ", "door "]),
+        sung(5, &["Hel-", "lo", "old\n", "café", "door"]),
+        sung(5, &["Hel- ", "lo ", "old ", "\r\n", "café ", "door"]),
+        sung(5, &["Hello old\r", "café door"]),
+        [meta(1, "@KMIDI KARAOKE FILE"), sung(1, &["\\Hel", "lo", " old", "/café", " door"])].concat(),
+    ] {
+        assert_eq!(lines(&read(&[&track])), ["Hello old", "café door"]);
+    }
+}
+
+#[test]
+fn a_hyphen_stays_where_syllables_join_without_one() {
+    assert_eq!(lines(&read(&[&sung(5, &["ve", "ry ", "well-", "known ", "sto", "ry "])])), ["very well-known story"]);
+}
+
+#[test]
+fn a_syllable_lasts_through_its_melisma_but_not_a_rest() {
+    let melisma_then_rest = vec![0, 62, 90, 4, 62, 0, 8, 64, 90, 4, 64, 0];
+    let song = read(&[&[sung(5, &["Ah "]), melisma_then_rest, sung(5, &["me "])].concat()]);
+    assert_eq!(song.lyrics.words[0].syllables[0].end, Quarters(2.0));
+}
+
+#[test]
+fn a_file_cut_anywhere_is_refused_with_the_place() {
+    let bytes = file(1, DIVISION, &[&meta(3, "Title"), &sung(5, &["a ", "b "])]);
+    for length in 4..bytes.len() {
+        let error = read_bytes("cut.mid", &bytes[..length]).unwrap_err();
+        assert!(error.kind == ReadErrorKind::Malformed && error.to_string().contains("byte "), "{error}");
+    }
+}
+
+#[test]
+fn an_endless_note_is_too_large() {
+    let bytes = file(0, DIVISION, &[&[0, 0x90, 60, 90, 0xFF, 0xFF, 0xFF, 0x7F, 60, 0]]);
+    assert_eq!(read_bytes("long.mid", &bytes).unwrap_err().kind, ReadErrorKind::TooLarge);
+}
+
+#[test]
+fn damage_gives_a_sound_song_or_an_error_with_a_place() {
+    let conductor = [meta(0x51, [7, 0, 0]), meta(0x58, [3, 2, 24, 8]), meta(6, "A")].concat();
+    let whole = file(1, DIVISION, &[&conductor, &sung(5, &["a-", "b c\r", "d "])]);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..3_000 {
+        let mut bytes = whole.clone();
+        (0..2).for_each(|_| bytes[rng.usize(4..whole.len())] = rng.u8(..));
+        if let Err(error) = read_bytes("damaged.mid", &bytes) {
+            assert!(error.kind != ReadErrorKind::Malformed || error.place.is_some(), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_stored_song_validates_and_a_tampered_one_does_not() {
+    let song = read(&[&[meta(0x51, [7, 0, 0]), meta(6, "A"), sung(5, &["a", "b \r", "c "])].concat()]);
+    let stored: Song = serde_json::from_str(&serde_json::to_string(&song).unwrap()).unwrap();
+    assert_eq!((&stored, stored.validate()), (&song, Ok(())));
+    let tamperings: [fn(&mut Song); 14] = [
+        |song| song.length.0 = f64::INFINITY,
+        |song| song.length.0 = 1.0,
+        |song| song.notes.swap(0, 1),
+        |song| song.notes[0].start.0 = f64::NAN,
+        |song| song.notes[0].part = 9,
+        |song| song.notes[0].key = 128,
+        |song| song.bars[0].beat_unit = 0,
+        |song| song.bars[0].missing.0 = f64::INFINITY,
+        |song| song.tempi[0].bpm = 0.0,
+        |song| song.sections[0].first_line = 3,
+        |song| song.lyrics.lines[1].words.end = 9,
+        |song| song.lyrics.lines.truncate(1),
+        |song| song.lyrics.words[0].text.push('x'),
+        |song| song.lyrics.words[0].syllables.clear(),
+    ];
+    for (index, tamper) in tamperings.into_iter().enumerate() {
+        let mut tampered = song.clone();
+        tamper(&mut tampered);
+        assert!(tampered.validate().is_err(), "tampering {index}");
+    }
+}
