@@ -69,6 +69,7 @@ impl Browser {
 
         let mut choice = cancelled.then_some(Choice::Cancel);
         match self.rows(ui, unit, rect.shrink(6.0 * unit)) {
+            _ if is_repeat_click(ui) => {}
             Some(entry) if entry.is_folder => next = Some(entry.path.clone()),
             Some(entry) => choice = Some(Choice::File(entry.path.clone())),
             None => {}

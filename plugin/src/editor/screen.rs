@@ -217,7 +217,7 @@ impl Screen {
             Some(song) => bar_in_large(canvas, body, song, place, locked),
             None => self.welcome(canvas, body),
         }
-        if let Some(target) = target {
+        if let Some(target) = target.filter(|_| !is_repeat_click(canvas.ui)) {
             self.shared.send(Command::Relocate(target));
         }
     }

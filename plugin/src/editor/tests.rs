@@ -44,6 +44,7 @@ struct Rig {
     inputs: Inputs,
     host: Host,
     size: Vec2,
+    time_s: f64,
 }
 
 impl Rig {
@@ -53,13 +54,26 @@ impl Rig {
         *shared.snapshot.lock() = Snapshot { song, estimate: testing::locked_at(quarter), ..Snapshot::default() };
         let (mut screen, context) = (Screen::new(shared.clone()), Context::default());
         screen.attach(&context);
-        Self { shared, commands, screen, context, inputs: Inputs::default(), host: Host::default(), size: DEFAULT_SIZE }
+        Self {
+            shared,
+            commands,
+            screen,
+            context,
+            inputs: Inputs::default(),
+            host: Host::default(),
+            size: DEFAULT_SIZE,
+            time_s: 0.0,
+        }
     }
 
     fn frame(&mut self, events: Vec<Event>) -> Vec<TextShape> {
         self.screen.errands.finish();
-        let input =
-            RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)), events, ..RawInput::default() };
+        let input = RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)),
+            events,
+            time: Some(self.time_s),
+            ..RawInput::default()
+        };
         let mut output =
             self.context.run_ui(input, |ui| self.screen.show(ui, &self.inputs, &ParamSetter::new(&self.host)));
         output.textures_delta.clear();
@@ -75,6 +89,11 @@ impl Rig {
     fn click(&mut self, text: &str) {
         let shape = self.find(text).unwrap_or_else(|| panic!("{text:?} is not on the screen"));
         let pos = shape.pos + shape.galley.size() / 2.0;
+        self.time_s += 1.0;
+        self.click_at(pos);
+    }
+
+    fn click_at(&mut self, pos: Pos2) {
         self.frame(vec![Event::PointerMoved(pos)]);
         for pressed in [true, false] {
             let modifiers = Default::default();
@@ -109,6 +128,14 @@ fn a_click_on_a_word_bar_or_section_goes_there() {
     assert_eq!(rig.target_of("Verse"), Target::Quarter(Quarters(0.0)));
     rig.click("Restart");
     assert!(matches!(rig.commands.try_recv(), Ok(Command::Restart)));
+}
+
+#[test]
+fn a_double_click_counts_once() {
+    let mut rig = Rig::new(Some(testing::song()), 10.5);
+    rig.click("gold");
+    rig.click_at(rig.context.pointer_latest_pos().unwrap());
+    assert_eq!(rig.commands.len(), 1);
 }
 
 #[test]

@@ -20,6 +20,11 @@ pub(super) const GOOD: Color32 = Color32::from_rgb(74, 222, 150);
 pub(super) const ALARM: Color32 = Color32::from_rgb(255, 112, 102);
 pub(super) const COOL: Color32 = Color32::from_rgb(112, 165, 255);
 
+/// True for the second click of a double-click. The first has changed what lies under the pointer.
+pub(super) fn is_repeat_click(ui: &Ui) -> bool {
+    ui.input(|input| input.pointer.button_double_clicked(egui::PointerButton::Primary))
+}
+
 /// Draws in units that grow with the window, so that a larger window reads from further away.
 pub(super) struct Canvas<'a> {
     pub ui: &'a Ui,
