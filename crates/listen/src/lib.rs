@@ -11,8 +11,10 @@ mod resample;
 mod semitones;
 pub mod simd;
 mod spectrum;
+mod voice;
 
 pub use analyser::Analyser;
 #[cfg(feature = "files")]
 pub use audio_file::{AudioError, AudioFile};
 pub use frame::*;
+pub use voice::*;

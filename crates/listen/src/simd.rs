@@ -3,6 +3,8 @@
 //! The loops keep a fixed number of separate sums, so every processor adds in the same order and gets the same bits.
 
 const LANES: usize = 16;
+/// Adding this to a small number leaves the nearest whole number in the low bits of the sum.
+pub(crate) const ROUNDER: f32 = 12_582_912.0;
 
 /// Runs `work` with the widest vectors that this processor has. Only code inlined into it gains.
 #[inline(always)]
@@ -50,4 +52,40 @@ pub fn add_scaled(target: &mut [f32], scale: f32, source: &[f32]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += scale * source;
     }
+}
+
+/// `e^x` to five digits, in arithmetic that vectorises. `x` is held within ±40, so products of two stay finite.
+#[inline(always)]
+pub fn exp(x: f32) -> f32 {
+    let octaves = x.clamp(-40.0, 40.0) * std::f32::consts::LOG2_E;
+    let rounded = octaves + ROUNDER;
+    let r = (octaves - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let series = 1.0 + r * (1.0 + r * (0.5 + r * (1.0 / 6.0 + r * (1.0 / 24.0 + r * (1.0 / 120.0)))));
+    f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
+}
+
+#[inline(always)]
+pub fn exp_each<const N: usize>(mut values: [f32; N], offset: f32) -> [f32; N] {
+    for value in &mut values {
+        *value = exp(*value + offset);
+    }
+    values
+}
+
+/// The natural logarithm of a positive, normal `x`, to within 0.00001, in arithmetic that vectorises.
+#[inline(always)]
+pub fn ln(x: f32) -> f32 {
+    let octaves = (x.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let mantissa = f32::from_bits((x.to_bits() as i32 - (octaves << 23)) as u32);
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    octaves as f32 * std::f32::consts::LN_2 + 2.0 * s * (1.0 + s * s * (1.0 / 3.0 + s * s * 0.2))
+}
+
+/// Turns logarithms into probabilities.
+#[inline(always)]
+pub fn softmax(values: &mut [f32]) {
+    let largest = values.iter().copied().fold(f32::MIN, f32::max);
+    values.iter_mut().for_each(|value| *value = exp(*value - largest));
+    let scale = sum(values).recip();
+    values.iter_mut().for_each(|value| *value *= scale);
 }
