@@ -47,6 +47,10 @@ pub struct Estimate {
     pub state: GateState,
     pub key_semitones: i8,
     pub tuning_cents: f32,
+    /// The pitch being sung, `None` while nobody sings.
+    pub pitch_hz: Option<f32>,
+    /// How soon the line after that of `held` is expected to begin. `None` while unsure, or when there is no telling.
+    pub next_line_in_s: Option<f32>,
 }
 
 /// One hypothesis of the score follower, for display.

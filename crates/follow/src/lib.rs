@@ -3,10 +3,17 @@
 //! The [`Engine`] has no thread, clock or I/O: frames go in, and one [`Estimate`] comes out for each. Its random
 //! numbers are seeded, so the same frames always give the same estimates.
 
+mod beat;
 mod engine;
 mod estimate;
+mod gate;
+mod probation;
+mod score;
 mod settings;
 
 pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use settings::Settings;
+
+/// The time between frames, in the precision that the filters work in.
+const DT_S: f32 = souffleur_listen::FRAME_S as f32;

@@ -8,10 +8,12 @@ pub struct Settings {
     pub key_semitones: Option<i8>,
     /// Cents from A = 440 Hz, -50 to 50. `None` finds it by ear.
     pub tuning_cents: Option<f32>,
+    /// From -1 to 1: how readily a sound is taken for a voice.
+    pub voice_sensitivity: f32,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { threshold: 0.8, key_semitones: None, tuning_cents: None }
+        Self { threshold: 0.8, key_semitones: None, tuning_cents: None, voice_sensitivity: 0.0 }
     }
 }

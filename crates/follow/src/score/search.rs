@@ -1,0 +1,214 @@
+//! Two coarse filters over the whole score, in every key.
+//!
+//! `jumped` holds the chance that the performers have gone somewhere that no particle is. `wandering` may leap
+//! anywhere at any moment, so it fits any music in the style of this score about equally well. It is the rival
+//! that the particles must beat to be believed.
+
+use std::ops::Range;
+
+use souffleur_listen::simd;
+
+use super::events::Events;
+use super::evidence::{ByKey, Evidence};
+use crate::DT_S;
+
+pub(super) const BLOCK_FRAMES: usize = 4;
+pub(super) const BLOCK_S: f32 = BLOCK_FRAMES as f32 * DT_S;
+/// A block moves on by up to this many cells.
+const LONGEST_STEP: usize = 3;
+/// Longer rests are searched as if they were this long; nothing in them tells one moment from another.
+const LONGEST_EVENT_S: f32 = 12.0;
+
+const WANDERS_PER_S: f32 = 2.0;
+const WANDERING_KEY_CHANGE: f32 = 0.3;
+const ONSET_DOUBT: f32 = 0.25;
+
+struct Cell {
+    place_s: f64,
+    event: u32,
+    presence: f32,
+    has_onset: bool,
+}
+
+pub(super) struct Search {
+    cells: Vec<Cell>,
+    jumped: Vec<ByKey>,
+    wandering: Vec<ByKey>,
+    jumped_mass: f32,
+    wandering_mass: f32,
+    wandering_keys: ByKey,
+    best_cell: usize,
+}
+
+/// What moves between the filters in one block.
+pub(super) struct Flow {
+    /// Multiplies what `jumped` already holds.
+    pub keep: f32,
+    /// New mass, to be spread evenly over the score.
+    pub inflow: ByKey,
+    pub key_prior: ByKey,
+    pub pace: f32,
+}
+
+pub(super) struct Proposal {
+    pub place_s: f64,
+    pub key: u8,
+    pub mass: f32,
+}
+
+impl Search {
+    pub(super) fn new(events: &Events) -> Self {
+        let mut cells = Vec::new();
+        let mut into_s = BLOCK_S / 2.0;
+        for (index, event) in events.list.iter().enumerate().skip(1) {
+            let searched_s = event.length_s.min(LONGEST_EVENT_S);
+            let mut has_onset = true;
+            while into_s < searched_s {
+                // The cut comes out of the middle of a long rest, so that its end still leads into the next note.
+                let skipped_s = if into_s > searched_s / 2.0 { event.length_s - searched_s } else { 0.0 };
+                let place_s = event.start_s + f64::from(into_s + skipped_s);
+                cells.push(Cell {
+                    place_s,
+                    event: index as u32,
+                    presence: event.presence(into_s + skipped_s),
+                    has_onset,
+                });
+                has_onset = false;
+                into_s += BLOCK_S;
+            }
+            into_s -= searched_s;
+        }
+        let empty = vec![[0.0; _]; cells.len()];
+        Self {
+            cells,
+            jumped: empty.clone(),
+            wandering: empty,
+            jumped_mass: 0.0,
+            wandering_mass: 0.0,
+            wandering_keys: [0.0; _],
+            best_cell: 0,
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.jumped.fill([0.0; _]);
+        self.wandering.fill([0.0; _]);
+        (self.jumped_mass, self.wandering_mass, self.wandering_keys, self.best_cell) = (0.0, 0.0, [0.0; _], 0);
+    }
+
+    pub(super) fn jumped_mass(&self) -> f32 {
+        self.jumped_mass
+    }
+
+    /// The key that the music seems to be in, wherever it is.
+    pub(super) fn wandering_keys(&self) -> &ByKey {
+        &self.wandering_keys
+    }
+
+    /// Moves both filters on by a block. Returns the block's likelihood under `wandering`.
+    #[inline(always)]
+    pub(super) fn step(&mut self, events: &Events, block: &Evidence, ordinary_onset: f32, flow: &Flow) -> f32 {
+        let per_cell = 1.0 / self.cells.len().max(1) as f32;
+        let leap = if self.wandering_mass > 0.0 { WANDERS_PER_S * BLOCK_S } else { 1.0 };
+        let mut leap_inflow = flow.key_prior.map(|prior| prior * WANDERING_KEY_CHANGE);
+        simd::add_scaled(&mut leap_inflow, 1.0 - WANDERING_KEY_CHANGE, &self.wandering_keys);
+        let leap_scale = leap * per_cell / simd::sum(&leap_inflow);
+        let steps = step_chances(flow.pace);
+        let mut jumped = Sweep::new(steps, flow.keep, flow.inflow.map(|mass| mass * per_cell));
+        let stay = (1.0 - leap) / self.wandering_mass.max(f32::MIN_POSITIVE);
+        let mut wandering = Sweep::new(steps, stay, leap_inflow.map(|share| share * leap_scale));
+
+        let rest = block.rest();
+        let mut sustain = [0.0; _];
+        let mut best = (0, 0.0);
+        for (index, cell) in self.cells.iter().enumerate() {
+            let mut likelihood: ByKey = [1.0; _];
+            if cell.has_onset {
+                let event = &events.list[cell.event as usize];
+                sustain = block.sustain::<16>(events, event, 0);
+                let onset: ByKey = block.onset(events, event, 0);
+                // The onset may as well have fallen in the block before or after.
+                let (doubt, scale) = (ONSET_DOUBT, (1.0 - ONSET_DOUBT) / ordinary_onset);
+                likelihood = onset.map(|onset| doubt + onset * scale);
+            }
+            for (likelihood, sustain) in likelihood.iter_mut().zip(&sustain) {
+                *likelihood *= cell.presence * sustain + (1.0 - cell.presence) * rest;
+            }
+            jumped.update(&mut self.jumped[index], &likelihood);
+            wandering.update(&mut self.wandering[index], &likelihood);
+            if self.jumped[index].iter().fold(false, |any, &mass| any | (mass > best.1)) {
+                best = (index, self.jumped[index].iter().copied().fold(0.0, f32::max));
+            }
+        }
+        self.best_cell = best.0;
+        self.jumped_mass = simd::sum(&jumped.total);
+        self.wandering_mass = simd::sum(&wandering.total);
+        self.wandering_keys = wandering.total.map(|mass| mass / self.wandering_mass.max(f32::MIN_POSITIVE));
+        self.wandering_mass
+    }
+
+    /// Hands over the best place in `jumped`, if it holds more than `least_mass`.
+    pub(super) fn take_proposal(&mut self, least_mass: f32) -> Option<Proposal> {
+        let masses = self.jumped.get(self.best_cell)?;
+        let key = (0..masses.len()).max_by(|&a, &b| masses[a].total_cmp(&masses[b]))?;
+        let near = self.best_cell.saturating_sub(1)..(self.best_cell + 2).min(self.cells.len());
+        let mass: f32 = self.jumped[near.clone()].iter().map(|cell| cell[key]).sum();
+        if mass <= least_mass {
+            return None;
+        }
+        self.jumped[near].iter_mut().for_each(|cell| cell[key] = 0.0);
+        self.jumped_mass = (self.jumped_mass - mass).max(0.0);
+        Some(Proposal { place_s: self.cells[self.best_cell].place_s + f64::from(BLOCK_S) / 2.0, key: key as u8, mass })
+    }
+
+    fn cells_in(&self, places_s: Range<f64>) -> Range<usize> {
+        let [first, end] = [places_s.start, places_s.end].map(|s| self.cells.partition_point(|cell| cell.place_s < s));
+        first..end
+    }
+
+    pub(super) fn jumped_mass_in(&self, places_s: Range<f64>) -> f32 {
+        simd::sum(self.jumped[self.cells_in(places_s)].as_flattened())
+    }
+
+    pub(super) fn add_mass(&mut self, places_s: Range<f64>, mass: ByKey) {
+        let cells = self.cells_in(places_s);
+        let share = 1.0 / cells.len().max(1) as f32;
+        self.jumped[cells].iter_mut().for_each(|cell| simd::add_scaled(cell, share, &mass));
+    }
+}
+
+/// The chances of moving on by 0, 1, 2 or 3 cells: about the present pace, with room for any other.
+fn step_chances(pace: f32) -> [f32; LONGEST_STEP + 1] {
+    let chances: [f32; _] = std::array::from_fn(|cells| (-(cells as f32 - 1.0 / pace).powi(2) * 1.5).exp() + 0.02);
+    let total: f32 = chances.iter().sum();
+    chances.map(|chance| chance / total)
+}
+
+/// Updates a filter in place, from its first cell to its last.
+struct Sweep {
+    steps: [f32; LONGEST_STEP + 1],
+    inflow: ByKey,
+    behind: [ByKey; LONGEST_STEP],
+    total: ByKey,
+}
+
+impl Sweep {
+    #[inline(always)]
+    fn new(steps: [f32; LONGEST_STEP + 1], keep: f32, inflow: ByKey) -> Self {
+        Self { steps: steps.map(|chance| chance * keep), inflow, behind: [[0.0; _]; _], total: [0.0; _] }
+    }
+
+    #[inline(always)]
+    fn update(&mut self, cell: &mut ByKey, likelihood: &ByKey) {
+        let (old, [one, two, three]) = (*cell, self.behind);
+        let [stay, step, stride, leap] = self.steps;
+        for key in 0..old.len() {
+            let arrived = stay * old[key] + step * one[key] + stride * two[key] + leap * three[key] + self.inflow[key];
+            let mass = arrived * likelihood[key];
+            // Flushed before it can become a denormal.
+            cell[key] = if mass > 1e-25 { mass } else { 0.0 };
+            self.total[key] += cell[key];
+        }
+        self.behind = [old, one, two];
+    }
+}
