@@ -7,6 +7,7 @@ mod analyser;
 #[cfg(feature = "files")]
 mod audio_file;
 mod frame;
+mod melody;
 mod resample;
 mod semitones;
 pub mod simd;
@@ -17,4 +18,5 @@ pub use analyser::Analyser;
 #[cfg(feature = "files")]
 pub use audio_file::{AudioError, AudioFile};
 pub use frame::*;
+pub use melody::*;
 pub use voice::*;

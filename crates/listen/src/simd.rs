@@ -46,6 +46,18 @@ pub fn sum(values: &[f32]) -> f32 {
     sums.iter().chain(rest).sum()
 }
 
+#[inline(always)]
+pub fn largest(values: &[f32]) -> f32 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut largest = [f32::MIN; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            largest[lane] = if chunk[lane] > largest[lane] { chunk[lane] } else { largest[lane] };
+        }
+    }
+    largest.iter().chain(rest).copied().fold(f32::MIN, f32::max)
+}
+
 /// `target += scale * source`
 #[inline(always)]
 pub fn add_scaled(target: &mut [f32], scale: f32, source: &[f32]) {
