@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
 use clap::{ArgMatches, Command, arg, value_parser};
 use serde_json::{Value, json};
-use souffleur_song::{Quarters, Song};
+use souffleur_song::{Coverage, Language, Lyrics, Pronunciation, Quarters, Song};
 
 use crate::failure::Outcome;
 use crate::terminal::{self, is_command, printable};
@@ -13,23 +14,36 @@ use crate::terminal::{self, is_command, printable};
 const JSON_VERSION: u32 = 1;
 
 pub(crate) fn command() -> Command {
-    Command::new("inspect")
-        .about("Says what was read from a song file")
-        .args([arg!(<SONG> "MIDI or MusicXML").value_parser(value_parser!(PathBuf)), arg!(--json "Prints JSON")])
+    Command::new("inspect").about("Says what was read from a song file").args([
+        arg!(<SONG> "MIDI, MusicXML or plain lyrics").value_parser(value_parser!(PathBuf)),
+        arg!(--language <CODE> "The language of the lyrics, which is otherwise detected")
+            .value_parser(PossibleValuesParser::new(Language::ALL.map(Language::code))),
+        arg!(--json "Prints JSON"),
+    ])
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let song = souffleur_song::read_file(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"))?;
-    terminal::print(&if arguments.get_flag("json") { as_json(&song) } else { as_text(&song) })
+    let mut song = souffleur_song::read_file(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"))?;
+    song.lyrics.language = arguments.get_one::<String>("language").and_then(|code| Language::from_code(code));
+    let sung = souffleur_song::pronounce(&song.lyrics);
+    terminal::print(&if arguments.get_flag("json") { as_json(&song, &sung) } else { as_text(&song, &sung) })
 }
 
-fn as_json(song: &Song) -> String {
+fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
+    let lyrics = &song.lyrics;
+    let words = lyrics.words.iter().zip(sung).enumerate().map(|(index, (word, sung))| {
+        let phones = sung.variants.iter().map(|way| way.iter().map(|phone| phone.name()).collect::<Vec<_>>().join(" "));
+        let (line, language) = (line_number(lyrics, index), sung.language.code());
+        json!({ "text": word.text, "line": line, "language": language, "phones": phones.collect::<Value>() })
+    });
+    let unpronounceable = unpronounceable(sung)
+        .map(|word| json!({ "text": lyrics.words[word].text, "word": word + 1, "line": line_number(lyrics, word) }));
     let parts = song.parts.iter().zip(notes_by_part(song));
     let parts = parts.map(|(part, notes)| json!({ "name": part.name, "drums": part.drums, "notes": notes }));
     let sections = song.sections.iter().map(
-        |section| json!({ "name": section.name, "quarter": section.start, "bar": bar_number(song, section.start) }),
+        |section| json!({ "name": section.name, "quarter": section.start, "bar": bar_number(song, section.start), "line": section.first_line + 1 }),
     );
-    let report = json!({
+    let mut report = json!({
         "version": JSON_VERSION,
         "title": song.title,
         "notes": song.notes.len(),
@@ -41,9 +55,11 @@ fn as_json(song: &Song) -> String {
         "fermatas": song.fermatas.len(),
         "parts": parts.collect::<Value>(),
         "sections": sections.collect::<Value>(),
-        "words": song.lyrics.words.len(),
+        "line_languages": line_languages(lyrics, sung).map(Language::code).collect::<Value>(),
+        "unpronounceable": unpronounceable.collect::<Value>(),
         "lines": song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Value>(),
     });
+    report["words"] = words.collect();
     // JSON escapes only the controls below a space, and a terminal obeys others too.
     let mut text = String::new();
     for character in format!("{report:#}\n").chars() {
@@ -56,7 +72,7 @@ fn as_json(song: &Song) -> String {
     text
 }
 
-fn as_text(song: &Song) -> String {
+fn as_text(song: &Song, sung: &[Pronunciation]) -> String {
     let runs: Vec<_> = bar_runs(song).iter().map(|[first, last]| format!("{first}-{last}")).collect();
     let mut rows = vec![
         format!("title     {}", song.title),
@@ -67,16 +83,46 @@ fn as_text(song: &Song) -> String {
         format!("notes     {}", song.notes.len()),
         format!("fermatas  {}", song.fermatas.len()),
     ];
+    if song.notes.is_empty() && song.bars.is_empty() {
+        rows.truncate(1);
+    }
     for (part, notes) in song.parts.iter().zip(notes_by_part(song)) {
         rows.push(format!("part      {}: {notes} {}", part.name, if part.drums { "drum hits" } else { "notes" }));
     }
     for section in &song.sections {
-        rows.push(format!("section   {} (bar {})", section.name, bar_number(song, section.start).unwrap_or(0)));
+        rows.push(match bar_number(song, section.start) {
+            Some(bar) => format!("section   {} (bar {bar})", section.name),
+            None => format!("section   {} (line {})", section.name, section.first_line + 1),
+        });
     }
     let lyrics = &song.lyrics;
+    for language in Language::ALL {
+        let lines = line_languages(lyrics, sung).filter(|&other| other == language).count();
+        rows.extend((lines > 0).then(|| format!("language  {} on {lines} lines", language.name())));
+    }
     rows.push(format!("lyrics    {} words on {} lines", lyrics.words.len(), lyrics.lines.len()));
     rows.extend(lyrics.lines.iter().zip(1..).map(|(line, number)| format!("{number:>8}  {}", lyrics.line_text(line))));
+    for word in unpronounceable(sung) {
+        rows.push(format!("cannot be pronounced: {} (line {})", lyrics.words[word].text, line_number(lyrics, word)));
+    }
     rows.iter().map(|row| printable(row) + "\n").collect()
+}
+
+fn unpronounceable(sung: &[Pronunciation]) -> impl Iterator<Item = usize> {
+    (0..sung.len()).filter(|&word| sung[word].coverage == Coverage::Unpronounceable)
+}
+
+fn line_number(lyrics: &Lyrics, word: usize) -> usize {
+    lyrics.line_of_word(word).map_or(0, |line| line + 1)
+}
+
+/// The language that most of each line's words are in.
+fn line_languages(lyrics: &Lyrics, sung: &[Pronunciation]) -> impl Iterator<Item = Language> {
+    lyrics.lines.iter().map(|line| {
+        let count =
+            |language: &Language| sung[line.words.clone()].iter().filter(|word| word.language == *language).count();
+        Language::ALL.into_iter().max_by_key(count).unwrap_or_default()
+    })
 }
 
 fn tempo(song: &Song) -> String {

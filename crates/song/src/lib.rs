@@ -2,11 +2,14 @@
 //!
 //! [`read_file`] tells a file's format by its content. It gives either a [`Song`] that passes [`Song::validate`], or
 //! an error that names the file, the place and the cause. The [`limits`] bound the time and memory that it takes.
+//! [`pronounce`] gives the phones of its words from embedded lexicons, and marks what it cannot read.
 
 mod error;
 mod formats;
+mod language;
 pub mod limits;
 mod lyrics;
+mod pronounce;
 mod read;
 mod setting;
 mod song;
@@ -16,8 +19,10 @@ mod validate;
 mod written;
 
 pub use error::{ReadError, ReadErrorKind};
+pub use language::Language;
 pub use lyrics::{Line, Lyrics, Syllable, Word};
-pub use read::{EXTENSIONS, read_bytes, read_file};
+pub use pronounce::{Coverage, Phone, Pronunciation, pronounce};
+pub use read::{EXTENSIONS, read_bytes, read_file, read_lyrics};
 pub use song::{Bar, BarPosition, Fermata, Note, Part, Section, Song, TempoChange};
 pub use units::Quarters;
 pub use validate::InvalidSong;

@@ -11,9 +11,9 @@ pub const NOTES: usize = 1_000_000;
 pub const BARS: usize = 50_000;
 /// Over five hours at 120 quarters a minute.
 pub const QUARTERS: usize = 40_000;
-pub const WORDS: usize = 100_000;
+pub const WORDS: usize = 1_000_000;
 /// All the text of the lyrics, and again of the section names, with repeats unfolded.
-pub const TEXT_BYTES: usize = 4 << 20;
+pub const TEXT_BYTES: usize = 8 << 20;
 /// Tempo changes, fermatas and sections, each.
 pub const MARKS: usize = 200_000;
 pub const REPEAT_PASSES: usize = 100;

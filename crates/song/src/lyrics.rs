@@ -2,13 +2,16 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Quarters;
+use crate::{Language, Quarters};
 
 /// The words in the order sung. Every word is on exactly one line, and no line is empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Lyrics {
     pub words: Vec<Word>,
     pub lines: Vec<Line>,
+    /// Set by the user. With `None`, it is detected line by line.
+    #[serde(default)]
+    pub language: Option<Language>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,6 +26,9 @@ pub struct Word {
     pub text: String,
     /// Their texts join to `text`. Empty when the word is not set to notes.
     pub syllables: Vec<Syllable>,
+    /// The user's correction: a respelling in the word's language or in kana, or phone names between slashes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pronunciation: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -3,11 +3,11 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Problem, Result, within};
-use crate::formats::FORMATS;
+use crate::formats::{FORMATS, plain};
 use crate::{InvalidSong, ReadError, ReadErrorKind, Song, limits};
 
 /// How song files are usually named, for a file browser. The readers themselves go by content.
-pub const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl"];
+pub const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl", "txt"];
 
 pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
     let name = path.display().to_string();
@@ -26,6 +26,14 @@ pub fn read_bytes(name: &str, bytes: &[u8]) -> std::result::Result<Song, ReadErr
     Ok(song)
 }
 
+/// Reads pasted lyrics. The song has no title, notes or bars.
+pub fn read_lyrics(text: &str) -> std::result::Result<Song, ReadError> {
+    within(text.len(), limits::FILE_BYTES, "bytes")
+        .and_then(|()| plain::read_text(text))
+        .and_then(checked)
+        .map_err(|problem| problem.in_file("The text"))
+}
+
 /// Stops one byte past the limit, which is enough to refuse the file.
 pub(crate) fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -42,7 +50,10 @@ fn read(bytes: &[u8]) -> Result<Song> {
         let names: Vec<_> = FORMATS.iter().map(|format| format.name).collect();
         Problem::unsupported(format!("its content is none of {}", names.join(", ")))
     })?;
-    let song = (format.read)(bytes)?;
+    checked((format.read)(bytes)?)
+}
+
+fn checked(song: Song) -> Result<Song> {
     if song.notes.is_empty() && song.lyrics.words.is_empty() {
         return Err(Problem::new(ReadErrorKind::Empty, "it holds neither notes nor words"));
     }

@@ -64,7 +64,11 @@ impl Song {
                 "bytes of section names",
             ),
             (words.len(), limits::WORDS, "words"),
-            (words.iter().map(|word| word.text.len()).sum(), limits::TEXT_BYTES, "bytes of lyrics"),
+            (
+                words.iter().map(|word| word.text.len() + word.pronunciation.as_ref().map_or(0, String::len)).sum(),
+                limits::TEXT_BYTES,
+                "bytes of lyrics",
+            ),
         ];
         match sizes.into_iter().find(|(size, limit, _)| size > limit) {
             Some((_, limit, things)) => Err(InvalidSong::TooLarge { limit, things }),
@@ -81,7 +85,7 @@ impl Song {
     }
 }
 
-fn check_lyrics(Lyrics { words, lines }: &Lyrics) -> Check {
+fn check_lyrics(Lyrics { words, lines, .. }: &Lyrics) -> Check {
     each("word", words, "is empty, or holds white space", |word| {
         !word.text.is_empty() && !word.text.contains(char::is_whitespace)
     })?;

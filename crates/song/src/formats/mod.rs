@@ -3,6 +3,7 @@
 mod midi;
 mod musicxml;
 mod mxl;
+pub(crate) mod plain;
 
 use crate::Song;
 use crate::error::Result;
@@ -14,4 +15,4 @@ pub(crate) struct Format {
     pub(crate) read: fn(&[u8]) -> Result<Song>,
 }
 
-pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, musicxml::FORMAT, mxl::FORMAT];
+pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, musicxml::FORMAT, mxl::FORMAT, plain::FORMAT];

@@ -36,7 +36,7 @@ pub(crate) fn attach_lyrics(song: &mut Song, fragments: &[Fragment]) -> Result<(
     for section in &mut song.sections {
         section.first_line = lines.partition_point(|line| words[line.words.start].start() < Some(section.start));
     }
-    song.lyrics = Lyrics { words, lines };
+    song.lyrics = Lyrics { words, lines, language: None };
     Ok(())
 }
 

@@ -1,0 +1,87 @@
+//! Kana to phones.
+
+use super::Phone;
+use super::phone::phones;
+
+const VOWELS: [&str; 5] = ["a", "i", "u", "e", "o"];
+/// Each row's consonant, and its kana in the order of [`VOWELS`].
+const ROWS: [(&str, &str); 15] = [
+    ("", "あいうえお"),
+    ("k", "かきくけこ"),
+    ("g", "がぎぐげご"),
+    ("s", "さしすせそ"),
+    ("z", "ざじずぜぞ"),
+    ("t", "たちつてと"),
+    ("d", "だぢづでど"),
+    ("n", "なにぬねの"),
+    ("hh", "はひふへほ"),
+    ("b", "ばびぶべぼ"),
+    ("p", "ぱぴぷぺぽ"),
+    ("m", "まみむめも"),
+    ("y", "や・ゆ・よ"),
+    ("dx", "らりるれろ"),
+    ("", "・ゐ・ゑを"),
+];
+
+pub(super) fn hiragana(kana: char) -> char {
+    if matches!(kana, 'ァ'..='ヶ' | 'ヽ' | 'ヾ') {
+        char::from_u32(u32::from(kana) - 0x60).unwrap_or(kana)
+    } else {
+        kana
+    }
+}
+
+/// Adds the sounds of `text` to `sung`, whose last mora a small kana or a long mark may change.
+pub(super) fn append(sung: &mut Vec<Phone>, text: &str) {
+    let mut previous = ' ';
+    for kana in text.chars().map(hiragana) {
+        let kana = if matches!(kana, 'ゝ' | 'ゞ') { previous } else { kana };
+        if kana == 'ー' {
+            sung.extend(sung.last().copied());
+        } else if let Some(vowel) = vowel_in("ゃ・ゅ・ょ", kana) {
+            sung.pop_if(|last| matches!(last.name(), "i" | "e" | "u"));
+            if !sung.last().is_some_and(|last| matches!(last.name(), "sh" | "ch" | "jh")) {
+                sung.extend(phones("y"));
+            }
+            sung.extend(phones(vowel));
+        } else if let Some(vowel) = vowel_in("ぁぃぅぇぉ", kana) {
+            // After its own vowel, a small one only lengthens it.
+            if "ういくぐすずつふゔしじちてでとど".contains(previous)
+                && sung.pop_if(|last| last.name() != vowel).is_some()
+            {
+                sung.extend(phones(match previous {
+                    'う' | 'く' | 'ぐ' => "w",
+                    'い' => "y",
+                    _ => "",
+                }));
+            }
+            sung.extend(phones(vowel));
+        } else {
+            sung.extend(mora(kana));
+        }
+        previous = kana;
+    }
+}
+
+fn vowel_in(row: &str, kana: char) -> Option<&'static str> {
+    row.chars().position(|other| other == kana && kana != '・').map(|column| VOWELS[column])
+}
+
+fn mora(kana: char) -> Vec<Phone> {
+    phones(match kana {
+        'し' => "sh i",
+        'じ' | 'ぢ' => "jh i",
+        'ち' => "ch i",
+        'つ' => "t s u",
+        'づ' => "z u",
+        'ふ' => "f u",
+        'わ' | 'ゎ' => "w a",
+        'ゔ' => "v u",
+        'ゕ' | 'ゖ' => "k a",
+        'ん' => "n",
+        _ => {
+            let found = ROWS.iter().find_map(|(consonant, row)| Some([*consonant, vowel_in(row, kana)?]));
+            return found.into_iter().flatten().flat_map(phones).collect();
+        }
+    })
+}
