@@ -11,18 +11,33 @@
 
 mod performance;
 mod plan;
+mod singer;
 mod sounds;
+mod vocal;
 
-pub use performance::{Moment, Performance, perform};
+pub use performance::{Moment, Performance, SungWord, perform};
 pub use plan::{Plan, Stretch};
-use souffleur_song::{Quarters, Song};
+pub use singer::diction::SungPhone;
+use souffleur_song::{Quarters, Section, Song};
 
 pub const SONG_FILE_NAME: &str = "amazing-grace.musicxml";
 pub const SONG_FILE: &[u8] = include_bytes!("../../../assets/demo/amazing-grace.musicxml");
+/// The words of [`song`], as a user would paste them.
+pub const LYRICS: &str = include_str!("../../../assets/demo/amazing-grace.txt");
 
 /// "Amazing Grace" for voice and piano. Its sections are Intro, Verse 1, Verse 2 and Ending.
 pub fn song() -> Song {
     souffleur_song::read_bytes(SONG_FILE_NAME, SONG_FILE).expect("the demo song is well-formed")
+}
+
+/// What a user who has no score would load: the words, lines and sections of `song`, and nothing else.
+pub fn words_alone(song: &Song) -> Song {
+    let mut words = Song { title: song.title.clone(), lyrics: song.lyrics.clone(), ..Song::default() };
+    words.lyrics.words.iter_mut().for_each(|word| word.syllables.clear());
+    let ends = song.sections.iter().skip(1).map(|next| next.first_line).chain([song.lyrics.lines.len()]);
+    let with_words = song.sections.iter().zip(ends).filter(|(section, end)| section.first_line < *end);
+    words.sections = with_words.map(|(section, _)| Section { start: Quarters(0.0), ..section.clone() }).collect();
+    words
 }
 
 /// The demo's performance of [`song`]: with rubato, a tone lower than written, and the last verse sung twice.

@@ -3,8 +3,10 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use souffleur_song::{Note, Quarters, Song};
 
+use crate::singer::{self, SungNote};
 use crate::sounds::{self, Stroke};
-use crate::{Plan, Stretch};
+use crate::vocal::Vocal;
+use crate::{Plan, Stretch, SungPhone};
 
 /// The tempo is constant for this long. Triplets and 32nd notes fall on its multiples.
 const STEP_QUARTERS: f64 = 1.0 / 24.0;
@@ -13,6 +15,8 @@ const RUBATO_PERIODS_QUARTERS: [f64; 2] = [12.0, 41.0];
 /// Lets the last notes die away.
 const TAIL_S: f64 = 1.0;
 const PEAK: f32 = 0.5;
+/// A singer stands out from any one note of the band.
+const VOICE_LEVEL: f32 = 2.0;
 
 pub struct Performance {
     /// Mono.
@@ -20,6 +24,18 @@ pub struct Performance {
     pub rate_hz: u32,
     /// Where the performers are, 24 times a quarter, in the order of time.
     pub truth: Vec<Moment>,
+    /// In the order sung, like `phones`.
+    pub words: Vec<SungWord>,
+    pub phones: Vec<SungPhone>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SungWord {
+    /// Index into the song's words.
+    pub word: usize,
+    /// That of its first phone. Consonants come before the note.
+    pub start_s: f64,
+    pub end_s: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +62,11 @@ impl Performance {
         wav
     }
 
+    /// The word being sung, or last sung.
+    pub fn word_at(&self, time_s: f64) -> Option<SungWord> {
+        self.words[..self.words.partition_point(|word| word.start_s <= time_s)].last().copied()
+    }
+
     /// `None` while nobody plays: before, between and after the stretches.
     pub fn quarter_at(&self, time_s: f64) -> Option<Quarters> {
         let next = self.truth.partition_point(|moment| moment.time_s <= time_s);
@@ -55,7 +76,7 @@ impl Performance {
     }
 }
 
-/// In a song with lyrics the first part is sung; other pitched parts are struck, like a piano.
+/// The notes that carry the lyrics are sung, with the words; other pitched notes are struck, like a piano.
 pub fn perform(song: &Song, plan: &Plan) -> Performance {
     assert!(plan.tempo_factor > 0.0 && plan.fermata_factor > 0.0, "the plan would never end");
     let mut rng = Rng::with_seed(plan.seed);
@@ -66,17 +87,33 @@ pub fn perform(song: &Song, plan: &Plan) -> Performance {
     }
     let length_s = truth.last().map_or(0.0, |moment| moment.time_s) + TAIL_S;
     let mut samples = vec![0.0; (length_s * f64::from(plan.rate_hz)) as usize];
+    let vocal = Vocal::new(song);
+    let (mut words, mut phones) = (Vec::new(), Vec::new());
     for moments in truth.chunk_by(|a, b| a.stretch == b.stretch) {
         let Stretch { from, to, .. } = plan.stretches[moments[0].stretch];
+        let mut melody = Vec::new();
         for note in song.notes.iter().filter(|note| (from..to).contains(&note.start)) {
-            play(song, plan, note, moments, &mut samples, &mut rng);
+            if vocal.sings(note) {
+                let (start_s, level) = (time_of(note.start, moments), VOICE_LEVEL * touch(note, &mut rng));
+                melody.push(SungNote { start_s, pitch_hz: pitch_hz(note, plan), level });
+            } else {
+                play(song, plan, note, moments, &mut samples, &mut rng);
+            }
         }
+        let sung = vocal.phones(from..to, |place| time_of(place, moments));
+        singer::sing(&sung, &melody, plan.rate_hz, &mut samples, &mut rng);
+        words.extend(sung.chunk_by(|a, b| a.word == b.word).map(|word| SungWord {
+            word: word[0].word,
+            start_s: word[0].start_s,
+            end_s: word[word.len() - 1].end_s,
+        }));
+        phones.extend(sung);
     }
     let gain = PEAK / samples.iter().fold(1e-6, |peak: f32, sample| peak.max(sample.abs()));
     for sample in &mut samples {
         *sample = *sample * gain + plan.noise * (2.0 * rng.f32() - 1.0);
     }
-    Performance { samples, rate_hz: plan.rate_hz, truth }
+    Performance { samples, rate_hz: plan.rate_hz, truth, words, phones }
 }
 
 fn timeline(song: &Song, plan: &Plan, stretch: usize, start_s: f64, rng: &mut Rng) -> Vec<Moment> {
@@ -111,16 +148,21 @@ fn play(song: &Song, plan: &Plan, note: &Note, moments: &[Moment], samples: &mut
     let stroke = Stroke {
         rate_hz: plan.rate_hz as f32,
         length_s: (time_of(note.end(), moments) - start_s) as f32,
-        level: f32::from(note.velocity) / 127.0 * (0.85 + 0.3 * rng.f32()),
+        level: plan.band_level * touch(note, rng),
     };
     let out = &mut samples[(start_s * f64::from(plan.rate_hz)).round() as usize..];
-    let key = f64::from(note.key) + f64::from(plan.transposition_semitones) + plan.detuning_cents / 100.0;
-    let pitch_hz = (440.0 * ((key - 69.0) / 12.0).exp2()) as f32;
     if song.is_drum(note) {
         sounds::drum(note.key, stroke, out, rng);
-    } else if note.part == 0 && !song.lyrics.words.is_empty() {
-        sounds::sung(pitch_hz, stroke, out, rng);
     } else {
-        sounds::struck(pitch_hz, stroke, out, rng);
+        sounds::struck(pitch_hz(note, plan), stroke, out, rng);
     }
+}
+
+fn touch(note: &Note, rng: &mut Rng) -> f32 {
+    f32::from(note.velocity) / 127.0 * (0.85 + 0.3 * rng.f32())
+}
+
+fn pitch_hz(note: &Note, plan: &Plan) -> f32 {
+    let key = f64::from(note.key) + f64::from(plan.transposition_semitones) + plan.detuning_cents / 100.0;
+    (440.0 * ((key - 69.0) / 12.0).exp2()) as f32
 }

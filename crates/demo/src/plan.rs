@@ -12,6 +12,8 @@ pub struct Plan {
     pub fermata_factor: f64,
     pub transposition_semitones: i8,
     pub detuning_cents: f64,
+    /// Multiplies all but the voice: 0 is a cappella.
+    pub band_level: f32,
     pub rate_hz: u32,
     /// The peak of the room's noise. The music peaks at 0.5.
     pub noise: f32,
@@ -38,6 +40,7 @@ impl Plan {
             fermata_factor: 1.0,
             transposition_semitones: 0,
             detuning_cents: 0.0,
+            band_level: 1.0,
             rate_hz: 48_000,
             noise: 0.001,
             seed: 1,

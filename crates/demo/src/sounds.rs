@@ -1,4 +1,4 @@
-//! Three instruments. Each adds one note to the start of `out`.
+//! Two instruments. Each adds one note to the start of `out`.
 
 use std::f32::consts::TAU;
 
@@ -7,11 +7,6 @@ use fastrand::Rng;
 const RELEASE_S: f32 = 0.08;
 const HARMONICS: usize = 12;
 const CYCLE_SAMPLES: usize = 512;
-/// The first two formants of "ah", "eh", "oh" and "ee".
-const VOWELS_HZ: [[f32; 2]; 4] = [[750.0, 1_150.0], [500.0, 1_850.0], [450.0, 850.0], [320.0, 2_300.0]];
-const VIBRATO_HZ: f32 = 5.5;
-/// 25 cents either way.
-const VIBRATO_DEPTH: f32 = 0.0145;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Stroke {
@@ -76,18 +71,6 @@ pub(crate) fn struck(pitch_hz: f32, stroke: Stroke, out: &mut [f32], rng: &mut R
         // The floor keeps long notes out of the denormals.
         (body_level, edge_level) = ((body_level * body_decay).max(1e-6), (edge_level * edge_decay).max(1e-6));
         body_level * body.at(phase) + edge_level * edge.at(phase)
-    });
-}
-
-/// A vowel, whose vibrato sets in after the onset.
-pub(crate) fn sung(pitch_hz: f32, stroke: Stroke, out: &mut [f32], rng: &mut Rng) {
-    let formants_hz = VOWELS_HZ[rng.u32(..VOWELS_HZ.len() as u32) as usize];
-    let resonance = |hz: f32| formants_hz.iter().map(|peak| 1.0 / (1.0 + ((hz - peak) / 150.0).powi(2))).sum::<f32>();
-    let vowel = Cycle::new(pitch_hz, stroke.rate_hz, |n| (0.7 + resonance(n * pitch_hz)) / n.powf(1.3));
-    let mut phase = 0.0;
-    stroke.add(0.025, out, |time_s| {
-        let vibrato = VIBRATO_DEPTH * (time_s / 0.5).min(1.0) * (TAU * VIBRATO_HZ * time_s).sin();
-        vowel.at(advance(&mut phase, pitch_hz * (1.0 + vibrato) / stroke.rate_hz))
     });
 }
 

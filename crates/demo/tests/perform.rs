@@ -17,6 +17,10 @@ fn the_demo_song_has_all_that_it_should_show() {
     assert_eq!(sections, [("Intro", 0), ("Verse 1", 0), ("Verse 2", 4), ("Ending", 8)]);
     assert_eq!(song.lyrics.line_text(&song.lyrics.lines[0]), "Amazing grace! how sweet the sound,");
     assert_eq!((song.parts.len(), song.fermatas.len()), (2, 2));
+    assert_eq!(
+        souffleur_song::read_lyrics(souffleur_demo::LYRICS).unwrap().lyrics,
+        souffleur_demo::words_alone(&song).lyrics
+    );
 }
 
 #[test]
