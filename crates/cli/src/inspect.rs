@@ -34,7 +34,12 @@ fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
     let words = lyrics.words.iter().zip(sung).enumerate().map(|(index, (word, sung))| {
         let phones = sung.variants.iter().map(|way| way.iter().map(|phone| phone.name()).collect::<Vec<_>>().join(" "));
         let (line, language) = (line_number(lyrics, index), sung.language.code());
-        json!({ "text": word.text, "line": line, "language": language, "phones": phones.collect::<Value>() })
+        let mut entry =
+            json!({ "text": word.text, "line": line, "language": language, "phones": phones.collect::<Value>() });
+        if !sung.phrases.is_empty() {
+            entry["phrases"] = sung.phrases.iter().map(|phrase| &word.text[phrase.text.clone()]).collect();
+        }
+        entry
     });
     let unpronounceable = unpronounceable(sung)
         .map(|word| json!({ "text": lyrics.words[word].text, "word": word + 1, "line": line_number(lyrics, word) }));

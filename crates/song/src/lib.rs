@@ -21,7 +21,7 @@ mod written;
 pub use error::{ReadError, ReadErrorKind};
 pub use language::Language;
 pub use lyrics::{Line, Lyrics, Syllable, Word};
-pub use pronounce::{Coverage, Phone, Pronunciation, pronounce};
+pub use pronounce::{Coverage, Phone, Phrase, Pronunciation, pronounce};
 pub use read::{EXTENSIONS, read_bytes, read_file, read_lyrics};
 pub use song::{Bar, BarPosition, Fermata, Note, Part, Section, Song, TempoChange};
 pub use units::Quarters;

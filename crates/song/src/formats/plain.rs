@@ -2,7 +2,7 @@
 
 use super::Format;
 use crate::error::{Problem, Result, within};
-use crate::pronounce::is_readable;
+use crate::pronounce::{is_emoji, is_readable};
 use crate::{Line, Quarters, ReadErrorKind, Section, Song, Word, limits};
 
 pub(super) const FORMAT: Format = Format { name: "lyrics in UTF-8", recognises, read };
@@ -60,7 +60,6 @@ fn ends_line(character: char) -> bool {
 
 fn check_is_singable(text: &str) -> Result<()> {
     let empty = |cause| Err(Problem::new(ReadErrorKind::Empty, cause));
-    let is_emoji = |c| matches!(c, '\u{2600}'..='\u{27BF}' | '\u{2B00}'..='\u{2BFF}' | '\u{1F000}'..='\u{1FAFF}');
     let letters = || text.chars().filter(|&c| c.is_alphabetic() && !is_emoji(c));
     // A verse number or a stray "oh" does not make a song in another script one that can be followed.
     let unreadable = letters().filter(|&c| !is_readable(c));

@@ -31,13 +31,30 @@ pub(super) fn hiragana(kana: char) -> char {
     }
 }
 
-/// Adds the sounds of `text` to `sung`, whose last mora a small kana or a long mark may change.
-pub(super) fn append(sung: &mut Vec<Phone>, text: &str) {
+/// Sings "oo" as "ou" and "ei" as "ee", and the other way round.
+pub(super) fn other_long_vowels(mut sung: Vec<Phone>) -> Vec<Phone> {
+    let mut at = 1;
+    while at < sung.len() {
+        let other = match (sung[at - 1].name(), sung[at].name()) {
+            ("o", "o") => Phone::from_name("u"),
+            ("e", "e") => Phone::from_name("i"),
+            ("o", "u") | ("e", "i") => Some(sung[at - 1]),
+            _ => None,
+        };
+        sung[at] = other.unwrap_or(sung[at]);
+        at += if other.is_some() { 2 } else { 1 };
+    }
+    sung
+}
+
+/// A long mark at the start holds `last_phone`.
+pub(super) fn say(text: &str, last_phone: Option<Phone>) -> Vec<Phone> {
+    let mut sung: Vec<Phone> = Vec::new();
     let mut previous = ' ';
     for kana in text.chars().map(hiragana) {
         let kana = if matches!(kana, 'ゝ' | 'ゞ') { previous } else { kana };
         if kana == 'ー' {
-            sung.extend(sung.last().copied());
+            sung.extend(sung.last().copied().or(last_phone));
         } else if let Some(vowel) = vowel_in("ゃ・ゅ・ょ", kana) {
             sung.pop_if(|last| matches!(last.name(), "i" | "e" | "u"));
             if !sung.last().is_some_and(|last| matches!(last.name(), "sh" | "ch" | "jh")) {
@@ -61,6 +78,7 @@ pub(super) fn append(sung: &mut Vec<Phone>, text: &str) {
         }
         previous = kana;
     }
+    sung
 }
 
 fn vowel_in(row: &str, kana: char) -> Option<&'static str> {
@@ -78,6 +96,7 @@ fn mora(kana: char) -> Vec<Phone> {
         'わ' | 'ゎ' => "w a",
         'ゔ' => "v u",
         'ゕ' | 'ゖ' => "k a",
+        'ヷ'..='ヺ' => ["v a", "v i", "v e", "v o"][kana as usize - 'ヷ' as usize],
         'ん' => "n",
         _ => {
             let found = ROWS.iter().find_map(|(consonant, row)| Some([*consonant, vowel_in(row, kana)?]));

@@ -1,27 +1,54 @@
 //! Text to phones.
 
+mod detect;
+mod english;
+mod french;
+mod guess;
+mod japanese;
 mod kana;
+mod latin;
+mod lattice;
+mod numbers;
 mod phone;
 mod rules;
 mod script;
 mod table;
+mod tokens;
+mod vocabulary;
 mod ways;
+mod word;
+
+use std::ops::Range;
 
 pub use phone::Phone;
-pub(crate) use script::is_readable;
+pub(crate) use script::{is_emoji, is_readable};
 
 use crate::{Language, Lyrics};
-
-static ENGLISH: table::Table = table::Table(include_bytes!("../../../../assets/lexicons/en.tsv"));
+use tokens::{Kind, Token, tokens};
+use word::Surroundings;
 
 /// How one word is sung.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pronunciation {
+    /// That of its line, unless the word is in Japanese script.
     pub language: Language,
     /// Likeliest first; at most three, and none of them empty.
     pub variants: Vec<Vec<Phone>>,
     pub coverage: Coverage,
+    /// Japanese has no spaces, so one word may be a whole line. These are the parts to light in turn, which together
+    /// cover its text. Empty for a word that is lit as one.
+    pub phrases: Vec<Phrase>,
+}
+
+/// A part of a word: in Japanese, a content word with its endings and particles.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Phrase {
+    /// Bytes of [`Word::text`](crate::Word::text).
+    pub text: Range<usize>,
+    /// One to three. The word's first variant is the first variants of its phrases, joined.
+    pub variants: Vec<Vec<Phone>>,
 }
 
 /// How much of a word its variants account for.
@@ -31,36 +58,33 @@ pub enum Coverage {
     /// There is nothing to sing, as in punctuation. It has no variants.
     #[default]
     Silent,
-    /// Some or all of it cannot be read. The variants hold the rest, if there is any.
+    /// Some or all of it, or the user's correction, cannot be read. The variants hold the rest, if there is any.
     Unpronounceable,
 }
 
-/// One for each word.
+/// One for each word of `lyrics`, which have passed [`Song::validate`](crate::Song::validate).
 pub fn pronounce(lyrics: &Lyrics) -> Vec<Pronunciation> {
-    lyrics.words.iter().map(|word| say(word.pronunciation.as_ref().unwrap_or(&word.text), lyrics.language)).collect()
-}
+    let words: Vec<Vec<Token>> = lyrics.words.iter().map(|word| tokens(&word.text)).collect();
+    let lines: Vec<&[Vec<Token>]> = lyrics.lines.iter().map(|line| &words[line.words.clone()]).collect();
+    let languages = lyrics.language.map_or_else(|| detect::languages(&lines), |set| vec![set; lines.len()]);
+    let lacks_accents = words.iter().flatten().all(|token| token.kind != Kind::Latin || token.text.is_ascii());
 
-fn say(text: &str, language: Option<Language>) -> Pronunciation {
-    let text = script::normalise(text).to_lowercase();
-    let guess = if text.contains(script::is_japanese) { Language::Japanese } else { Language::English };
-    let language = language.unwrap_or(guess);
-    let runs = text.split(|c| !script::is_latin(c) && c != '\'').map(|run| run.trim_matches('\''));
-    let mut parts: Vec<ways::Ways> = runs
-        .map(|run| match ENGLISH.get(run).filter(|_| language == Language::English) {
-            Some(packed) => packed.split(' ').map(phone::unpack).collect(),
-            None => rules::SPANISH.say(run),
-        })
-        .collect();
-    let mut sung = Vec::new();
-    kana::append(&mut sung, &text);
-    parts.push(vec![sung]);
-    let variants = ways::join(&parts);
-    let coverage = if text.contains(|c: char| c.is_alphanumeric() && !script::is_latin(c) && !script::is_kana(c)) {
-        Coverage::Unpronounceable
-    } else if variants.is_empty() {
-        Coverage::Silent
-    } else {
-        Coverage::Pronounced
-    };
-    Pronunciation { language, variants, coverage }
+    let mut sung: Vec<Pronunciation> = Vec::with_capacity(words.len());
+    for (line, language) in lines.into_iter().zip(languages) {
+        let all = || line.iter().flatten();
+        let among_japanese_script = all().any(|token| token.kind == Kind::Japanese);
+        let among_lower_case = all().any(|token| token.kind == Kind::Latin && !token.is_capitals);
+        for (index, tokens) in line.iter().enumerate() {
+            let around = Surroundings {
+                language,
+                lacks_accents,
+                among_japanese_script,
+                among_lower_case,
+                last_phone: sung.last().and_then(|word| word.variants.first()?.last().copied()),
+                next: line.get(index + 1).and_then(|word| word.first()),
+            };
+            sung.push(word::pronounce(&lyrics.words[sung.len()], tokens, &around));
+        }
+    }
+    sung
 }

@@ -1,19 +1,32 @@
 //! Spelling rules, in the notation that `assets/lexicons/README.md` describes.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::phone::phones;
 use super::script::without_accent;
-use super::ways::{Ways, join};
+use super::ways::{Ways, join, tidy};
 
+pub(super) static ENGLISH: LazyLock<Rules> =
+    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/en.rules")));
+pub(super) static ROMAJI: LazyLock<Rules> =
+    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/ja.rules")));
 pub(super) static SPANISH: LazyLock<Rules> =
     LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/es.rules")));
+pub(super) static GERMAN: LazyLock<Rules> =
+    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/de.rules")));
+pub(super) static FRENCH: LazyLock<Rules> =
+    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/fr.rules")));
 
 const VOWELS: &str = "aeiouyàáâäèéêëìíîïòóôöùúûüÿœæ";
 const CONSONANTS: &str = "bcçdfghjklmnñpqrsßtvwxz";
 const EDGE: char = '#';
 
-pub(super) struct Rules(Vec<Rule>);
+pub(super) struct Rules {
+    exceptions: HashMap<&'static str, &'static str>,
+    /// By first letter, and otherwise as written: the first that fits applies.
+    rules: Vec<Rule>,
+}
 
 struct Rule {
     /// Each is read outwards from the letters.
@@ -41,16 +54,24 @@ impl Rules {
         });
         let mut rules: Vec<_> = rules.collect();
         rules.sort_by_key(|rule| rule.letters[0]);
-        Self(rules)
+        let exceptions = source.lines().filter_map(|line| line.strip_prefix('=')?.split_once(' ')).collect();
+        Self { exceptions, rules }
+    }
+
+    pub(super) fn exception(&self, word: &str) -> Option<Ways> {
+        self.exceptions.get(word).map(|sounds| tidy(sounds.split('|').map(phones)))
     }
 
     /// `word` is in lower case. An apostrophe is passed over, and an accent that no rule knows is dropped.
     pub(super) fn say(&self, word: &str) -> Ways {
+        if let Some(ways) = self.exception(word) {
+            return ways;
+        }
         let mut text: Vec<_> = [EDGE].into_iter().chain(word.chars().filter(|&c| c != '\'')).chain([EDGE]).collect();
         let (mut parts, mut at) = (Vec::new(), 1);
         while at + 1 < text.len() {
-            let first = self.0.partition_point(|rule| rule.letters[0] < text[at]);
-            let mut candidates = self.0[first..].iter().take_while(|rule| rule.letters[0] == text[at]);
+            let first = self.rules.partition_point(|rule| rule.letters[0] < text[at]);
+            let mut candidates = self.rules[first..].iter().take_while(|rule| rule.letters[0] == text[at]);
             if let Some(rule) = candidates.find(|rule| rule.fits(&text, at)) {
                 parts.push(rule.ways.clone());
                 at += rule.letters.len();
