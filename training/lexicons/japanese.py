@@ -17,7 +17,13 @@ DEAREST_NAME = 6_000
 KANJI = "々〆〇\u3400-\u9fff"
 # The dictionary was weighed on newspapers, and reads these otherwise or in two parts.
 SUNG_NOUNS = {"一人": "ヒトリ", "二人": "フタリ", "二十歳": "ハタチ", "四人": "ヨニン", "四時": "ヨジ", "九時": "クジ"}
-SUNG_NUMERALS = {"三百": "サンビャク", "六百": "ロッピャク", "八百": "ハッピャク", "三千": "サンゼン", "八千": "ハッセン"}
+SUNG_NUMERALS = {
+    "三百": "サンビャク",
+    "六百": "ロッピャク",
+    "八百": "ハッピャク",
+    "三千": "サンゼン",
+    "八千": "ハッセン",
+}
 SUNG_COST = 1_000
 
 

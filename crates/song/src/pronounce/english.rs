@@ -3,8 +3,10 @@
 use super::phone::{phones, unpack};
 use super::script::{plain, shorten_runs};
 use super::table::Table;
+use super::vocabulary::is_common;
 use super::ways::{Ways, join, tidy};
 use super::{Phone, guess, rules};
+use crate::Language::English;
 
 pub(super) static LEXICON: Table = Table(include_bytes!("../../../../assets/lexicons/en.tsv"));
 
@@ -91,10 +93,10 @@ fn stretched(word: &str) -> Option<Ways> {
             (0..runs.len()).flat_map(|index| &runs[index][..length(index)]).map(|&byte| char::from(byte)).collect()
         })
         .collect();
-    let (common, rare): (Vec<_>, Vec<_>) = spellings
-        .iter()
-        .partition(|spelling| super::vocabulary::is_common(spelling, crate::Language::English) || *spelling == "oo");
-    let ways = tidy(common.iter().rev().chain(&rare).filter_map(|spelling| look_up(spelling)).flatten());
+    let is_likely = |word: &&String| is_common(word, English) || rules::ENGLISH.exception(word).is_some();
+    let likely = tidy(spellings.iter().rev().filter(is_likely).filter_map(|word| look_up(word)).flatten());
+    let ways =
+        if likely.is_empty() { tidy(spellings.iter().filter_map(|word| look_up(word)).flatten()) } else { likely };
     (!ways.is_empty()).then_some(ways)
 }
 

@@ -21,7 +21,9 @@ pub(super) fn say(word: &str) -> Ways {
             // Read before the e that it lost, "c" is soft and "t" is sounded.
             let mut ways = FRENCH.say(&format!("{elided}e"));
             ways.truncate(1);
-            ways.iter_mut().for_each(|way| drop(way.pop_if(|phone| phone.name() == "oe")));
+            for way in &mut ways {
+                way.pop_if(|phone| phone.name() == "oe");
+            }
             ways
         }
         Some(clipped) => FRENCH.say(&format!("{clipped}e")),

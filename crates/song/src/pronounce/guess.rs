@@ -28,7 +28,18 @@ pub(super) fn say(word: &str) -> Vec<Phone> {
     }
     backwards.dedup();
     backwards.reverse();
-    backwards
+    with_syllabic_r(backwards)
+}
+
+/// Letters are read one by one, so a vowel may be left to an r that does not take it up.
+fn with_syllabic_r(mut sung: Vec<Phone>) -> Vec<Phone> {
+    for at in 1..sung.len() {
+        let is_open = |phone: &Phone| phone.is_vowel() || matches!(phone.name(), "yy" | "ww");
+        if sung[at].name() == "r" && !is_open(&sung[at - 1]) && !sung.get(at + 1).is_some_and(is_open) {
+            sung[at] = Phone::from_name("er").unwrap_or(sung[at]);
+        }
+    }
+    sung
 }
 
 #[cfg(test)]

@@ -75,7 +75,7 @@ fn readings(word: &Morpheme, text: &[char], is_ruby: bool) -> [String; 3] {
         }
         _ => {
             let other =
-                lattice::entries(text).into_iter().filter_map(|entry| entry.reading).find(|other| *other != usual);
+                lattice::entries(text).into_iter().find(|entry| entry.rivals(word)).and_then(|entry| entry.reading);
             fixed([&usual, &usual, other.as_ref().unwrap_or(&usual)])
         }
     }

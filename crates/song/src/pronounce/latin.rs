@@ -34,9 +34,8 @@ pub(super) fn say(token: &Token, around: &Surroundings) -> Ways {
     let may_be_initials = is_short && word.len() > 1 && token.is_capitals && around.among_lower_case;
     let is_known = || vocabulary::is_common(word, language) || english::look_up(word).is_some();
     let has_vowel = || word.contains(['a', 'e', 'i', 'o', 'u', 'y']);
-    if may_be_initials && language == Language::English && is_known()
-        || may_be_initials && vocabulary::is_common(word, language)
-    {
+    let is_word = || vocabulary::is_common(word, language) || language == Language::English && is_known();
+    if may_be_initials && is_word() {
         tidy([ways, spell(word, language)].concat())
     } else if may_be_initials
         || ways.is_empty()

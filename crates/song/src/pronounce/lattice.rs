@@ -16,6 +16,7 @@ const NOUN_CLASS: usize = 1_285;
 const FIRST_DIGIT: u8 = b'!';
 /// In the unit of [`LINKS`], where a common noun costs about 45.
 const KATAKANA_COST: i64 = 50;
+const RIVAL_MARGIN: i64 = 16;
 const UNKNOWN_COST: i64 = 160;
 
 #[derive(Clone, Debug)]
@@ -33,6 +34,11 @@ pub(super) struct Morpheme {
 impl Morpheme {
     pub(super) fn noun(span: Range<usize>, reading: Option<String>, cost: i64) -> Self {
         Self { span, reading, leans_back: false, class: NOUN_CLASS, cost }
+    }
+
+    /// Whether it is another reading of the same word, and nearly as common.
+    pub(super) fn rivals(&self, chosen: &Self) -> bool {
+        self.reading != chosen.reading && self.class == chosen.class && self.cost <= chosen.cost + RIVAL_MARGIN
     }
 }
 
