@@ -10,8 +10,10 @@ mod outputs;
 mod params;
 mod place;
 mod plugin;
+mod revise;
 mod shared;
 mod state;
+mod sung;
 #[cfg(test)]
 mod testing;
 mod worker;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use crossbeam_queue::ArrayQueue;
 
 /// Every output changing at every tick of a five-second block.
-const OUTBOX_CAPACITY: usize = 4096;
+const OUTBOX_CAPACITY: usize = Output::ALL.len() * 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Output {
@@ -18,10 +18,11 @@ pub(crate) enum Output {
     Line,
     Confidence,
     Locked,
+    Pitch,
 }
 
 impl Output {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Tempo,
         Self::Position,
         Self::Bar,
@@ -30,6 +31,7 @@ impl Output {
         Self::Line,
         Self::Confidence,
         Self::Locked,
+        Self::Pitch,
     ];
 
     pub(crate) fn id(self) -> &'static str {
@@ -42,6 +44,7 @@ impl Output {
             Self::Line => "line",
             Self::Confidence => "confidence",
             Self::Locked => "locked",
+            Self::Pitch => "pitch",
         }
     }
 
@@ -51,6 +54,7 @@ impl Output {
             Self::Tempo => 500.0,
             Self::Bar | Self::Line => 9999.0,
             Self::Section => 999.0,
+            Self::Pitch => 127.0,
             Self::Position | Self::BeatPhase | Self::Confidence | Self::Locked => 1.0,
         }
     }

@@ -14,6 +14,8 @@ use crate::state;
 /// One step below each range means "find it by ear".
 const KEY_BY_EAR: i32 = -7;
 const TUNING_BY_EAR: i32 = -51;
+/// About the time it takes to find a new line and draw breath.
+const LINE_LEAD_MS: i32 = 400;
 
 #[derive(Params)]
 pub(crate) struct Inputs {
@@ -29,6 +31,10 @@ pub(crate) struct Inputs {
     pub lead_ms: IntParam,
     #[id = "restart"]
     pub restart: BoolParam,
+    #[id = "line_lead"]
+    pub line_lead_ms: IntParam,
+    #[id = "sensitivity"]
+    pub voice_sensitivity: IntParam,
 }
 
 impl Default for Inputs {
@@ -41,7 +47,16 @@ impl Default for Inputs {
             tuning: by_ear_or_set("Tuning", TUNING_BY_EAR, "ct"),
             lead_ms: IntParam::new("Output lead", 0, IntRange::Linear { min: 0, max: 500 }).with_unit(" ms"),
             restart: BoolParam::new("Restart", false),
+            line_lead_ms: IntParam::new("Line lead", LINE_LEAD_MS, IntRange::Linear { min: 0, max: 2000 })
+                .with_unit(" ms"),
+            voice_sensitivity: IntParam::new("Sensitivity", 0, IntRange::Linear { min: -100, max: 100 }).with_unit("%"),
         }
+    }
+}
+
+impl Inputs {
+    pub(crate) fn line_lead_s(&self) -> f64 {
+        f64::from(self.line_lead_ms.value()) / 1000.0
     }
 }
 
@@ -52,10 +67,12 @@ impl From<&Inputs> for Controls {
         settings.key_semitones = Some(inputs.key.value()).filter(|&key| key > KEY_BY_EAR).map(|key| key.min(6) as i8);
         settings.tuning_cents =
             Some(inputs.tuning.value()).filter(|&cents| cents > TUNING_BY_EAR).map(|cents| cents.min(50) as f32);
+        settings.voice_sensitivity = inputs.voice_sensitivity.value() as f32 / 100.0;
         Self {
             follow: inputs.follow.value(),
             restart: inputs.restart.value(),
             lead_s: f64::from(inputs.lead_ms.value()) / 1000.0,
+            line_lead_s: inputs.line_lead_s(),
             settings,
         }
     }
@@ -98,6 +115,7 @@ fn describe(output: Output) -> Box<dyn Described> {
         Output::Line => Box::new(count("Line")),
         Output::Confidence => Box::new(as_percent(amount("Confidence"))),
         Output::Locked => Box::new(BoolParam::new("Locked", false).non_automatable()),
+        Output::Pitch => Box::new(amount("Pitch").with_value_to_string(rounded(2))),
     }
 }
 

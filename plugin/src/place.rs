@@ -1,6 +1,6 @@
 //! An estimate carried forward in time, and counted as a musician counts. Nothing here allocates.
 
-use souffleur_follow::Estimate;
+use souffleur_follow::{Estimate, GateState};
 use souffleur_song::{BarPosition, Quarters, Song};
 
 /// Further than this, a guess from the tempo alone is worse than standing still.
@@ -13,24 +13,63 @@ const JITTER: Quarters = Quarters(0.125);
 pub(crate) struct Place {
     pub quarter: Option<Quarters>,
     pub word: Option<usize>,
+    cue: Option<Cue>,
+}
+
+/// A line that is shown before it is sung. It stays if the singer is late, or the follower has second thoughts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Cue {
+    line: usize,
+    /// The word that was being sung when it was given.
+    word: Option<usize>,
+}
+
+impl Cue {
+    /// False once the singer has gone back, gone past the line, or been sent somewhere.
+    fn stands(self, song: &Song, estimate: &Estimate) -> bool {
+        let word = estimate.held.word;
+        let went_back = word.map_or(0, |word| word + 1) < self.word.unwrap_or(0);
+        let went_past = word.and_then(|word| song.lyrics.line_of_word(word)) > Some(self.line);
+        estimate.state != GateState::Waiting && !went_back && !went_past && self.line < song.lyrics.lines.len()
+    }
 }
 
 impl Place {
     /// Where the performers are `ahead_s` after `estimate`, given that this place was shown last.
     pub(crate) fn moved_to(self, song: &Song, estimate: &Estimate, ahead_s: f64) -> Self {
-        let Some(held) = estimate.held.quarter else { return Self { quarter: None, word: estimate.held.word } };
+        let cue = self.cue.filter(|cue| cue.stands(song, estimate));
+        let Some(held) = estimate.held.quarter else { return Self { quarter: None, word: estimate.held.word, cue } };
         let carried = Quarters((held.0 + f64::from(estimate.quarters_per_s) * ahead_s).min(song.length.0).max(0.0));
         let quarter = self.quarter.filter(|&last| last > carried && last - carried < JITTER).unwrap_or(carried);
         let passed = song.lyrics.word_at(quarter);
         let word = if passed > song.lyrics.word_at(held) { passed.max(estimate.held.word) } else { estimate.held.word };
-        Self { quarter: Some(quarter), word }
+        Self { quarter: Some(quarter), word, cue }
+    }
+
+    /// Moves on to the next line, if that is due within `within_s` of `estimate`.
+    pub(crate) fn cueing(self, song: &Song, estimate: &Estimate, within_s: f64) -> Self {
+        let word = estimate.held.word;
+        let line = word.and_then(|word| song.lyrics.line_of_word(word)).map_or(0, |line| line + 1);
+        let due = estimate.next_line_in_s.is_some_and(|in_s| f64::from(in_s) < within_s)
+            || self.sung_line(song) == Some(line);
+        let is_new = self.cue.is_none_or(|cue| cue.line < line) && line < song.lyrics.lines.len();
+        if due && is_new && estimate.state == GateState::Locked {
+            Self { cue: Some(Cue { line, word }), ..self }
+        } else {
+            self
+        }
     }
 
     pub(crate) fn bar(self, song: &Song) -> Option<BarPosition> {
         song.bar_at(self.quarter?)
     }
 
+    /// The line to show and send.
     pub(crate) fn line(self, song: &Song) -> Option<usize> {
+        self.sung_line(song).max(self.cue.map(|cue| cue.line))
+    }
+
+    pub(crate) fn sung_line(self, song: &Song) -> Option<usize> {
         song.lyrics.line_of_word(self.word?)
     }
 
@@ -75,9 +114,35 @@ mod tests {
     }
 
     #[test]
+    fn a_line_that_was_cued_stays_until_the_singer_goes_elsewhere() {
+        use GateState::{Locked, Unsure, Waiting};
+        let (song, mut place) = (testing::song(), Place::default());
+        for (step, (word, in_s, state, line)) in [
+            (3, Some(0.5), Locked, 0),
+            (3, Some(0.3), Locked, 1),
+            (3, Some(0.9), Locked, 1),
+            (3, None, Unsure, 1),
+            (4, Some(3.0), Locked, 1),
+            (3, Some(0.9), Locked, 1),
+            (0, Some(3.0), Locked, 0),
+            (7, Some(0.1), Locked, 2),
+            (7, None, Waiting, 1),
+            (15, Some(0.1), Locked, 3),
+        ]
+        .into_iter()
+        .enumerate()
+        {
+            let mut estimate = Estimate::default();
+            (estimate.held.word, estimate.next_line_in_s, estimate.state) = (Some(word), in_s, state);
+            place = place.moved_to(&song, &estimate, 0.0).cueing(&song, &estimate, 0.4);
+            assert_eq!(place.line(&song), Some(line), "step {step}");
+        }
+    }
+
+    #[test]
     fn words_alone_give_line_section_and_progress() {
         let song = testing::song();
-        let place = Place { quarter: None, word: Some(11) };
+        let place = Place { quarter: None, word: Some(11), cue: None };
         assert_eq!((place.line(&song), place.section(&song), place.bar(&song)), (Some(2), Some(1), None));
         assert_eq!(place.progress(&song), 0.75);
     }

@@ -12,9 +12,10 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Particle, Target};
-use souffleur_song::Song;
+use souffleur_song::{Pronunciation, Song};
 
 use crate::outputs::Outbox;
+use crate::sung::Trail;
 
 /// The id of no song. Real ones count from 1.
 const NO_SONG: u64 = 0;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
 #[derive(Default)]
 pub(crate) struct Document {
     pub song: Option<Arc<Song>>,
+    /// As the user typed it. `None` for a song from a file.
+    pub lyrics_text: Option<String>,
     pub window_size: Option<[f32; 2]>,
     /// State that we could not read. It is saved in place of ours until the user opens a song.
     pub unread: Option<BTreeMap<String, String>>,
@@ -40,7 +43,10 @@ pub(crate) struct Document {
 #[derive(Clone, Default)]
 pub(crate) struct Snapshot {
     pub song: Option<Arc<Song>>,
+    /// One for each word of `song`.
+    pub pronunciations: Arc<[Pronunciation]>,
     pub estimate: Estimate,
+    pub trail: Trail,
     pub particles: Vec<Particle>,
     pub taken: Option<Instant>,
 }
@@ -102,7 +108,12 @@ impl Shared {
     }
 
     pub(crate) fn set_song(&self, song: Option<Arc<Song>>) {
+        self.set_song_and_text(song, None);
+    }
+
+    pub(crate) fn set_song_and_text(&self, song: Option<Arc<Song>>, lyrics_text: Option<String>) {
         let mut document = self.document.lock();
+        document.lyrics_text = lyrics_text;
         document.songs_set += 1;
         let id = if song.is_some() { document.songs_set } else { NO_SONG };
         document.song.clone_from(&song);

@@ -16,6 +16,7 @@ const VERSION: u32 = 1;
 struct Saved<'a> {
     version: u32,
     song: Option<Cow<'a, Song>>,
+    lyrics_text: Option<Cow<'a, str>>,
     window_size: Option<[f32; 2]>,
 }
 
@@ -37,7 +38,8 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
         return unread.clone();
     }
     let song = document.song.as_deref().map(Cow::Borrowed);
-    let text = serde_json::to_string(&Saved { version: VERSION, song, window_size: document.window_size });
+    let lyrics_text = document.lyrics_text.as_deref().map(Cow::Borrowed);
+    let text = serde_json::to_string(&Saved { version: VERSION, song, lyrics_text, window_size: document.window_size });
     text.inspect_err(|error| shared.notify(format!("The song could not be saved: {error}")))
         .map(|text| BTreeMap::from([(FIELD.into(), text)]))
         .unwrap_or_default()
@@ -48,6 +50,8 @@ pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
         Some(Ok(saved)) => {
             let mut document = shared.document.lock();
             document.window_size = saved.window_size;
+            let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
+            document.lyrics_text.clone_from(&lyrics_text);
             // Hosts restore the state for an undo too, which must not cost the performers their place.
             let unchanged = document.unread.is_none() && document.song.as_deref() == saved.song.as_deref();
             let was_unread = document.unread.is_some();
@@ -56,7 +60,7 @@ pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
                 *shared.notice.lock() = None;
             }
             if !unchanged {
-                shared.set_song(saved.song.map(|song| Arc::new(song.into_owned())));
+                shared.set_song_and_text(saved.song.map(|song| Arc::new(song.into_owned())), lyrics_text);
             }
             return;
         }

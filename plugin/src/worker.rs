@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Receiver;
 use souffleur_follow::{Engine, Estimate, Settings, Target};
 use souffleur_listen::Frame;
-use souffleur_song::{Quarters, Song};
+use souffleur_song::{Pronunciation, Quarters, Song};
 
 use crate::shared::{Command, Shared};
+use crate::sung::{Melody, TRAIL_FRAMES, Trail};
 
 /// Five seconds.
 const RING_FRAMES: usize = 256;
@@ -76,6 +77,9 @@ pub(crate) fn spawn(
         report: Report::default(),
         settings: Settings::default(),
         engine: None,
+        pronunciations: Arc::default(),
+        melody: Melody::default(),
+        trail: Trail::new(),
         frames_to_retry: 0,
     };
     let thread = thread::Builder::new().name("souffleur".into()).spawn(move || worker.run(frames, &commands))?;
@@ -93,6 +97,9 @@ struct Worker {
     settings: Settings,
     /// `None` without a song, and after a fault.
     engine: Option<Engine>,
+    pronunciations: Arc<[Pronunciation]>,
+    melody: Melody,
+    trail: Trail,
     frames_to_retry: u32,
 }
 
@@ -135,6 +142,8 @@ impl Worker {
         }
         let mut snapshot = shared.snapshot.lock();
         snapshot.song.clone_from(&self.report.song);
+        snapshot.pronunciations.clone_from(&self.pronunciations);
+        snapshot.trail.clone_from(&self.trail);
         (snapshot.estimate, snapshot.particles) = (self.report.estimate, particles);
         snapshot.taken = Some(Instant::now());
         drop(snapshot);
@@ -145,7 +154,12 @@ impl Worker {
         match command {
             Command::SetSong { song, id } => {
                 (self.report.song, self.report.song_id, self.engine) = (song, id, None);
+                self.pronunciations = Arc::default();
                 self.restart();
+                if let Some(song) = &self.report.song {
+                    (self.pronunciations, self.melody) =
+                        (souffleur_song::pronounce(&song.lyrics).into(), Melody::of(song));
+                }
                 self.engine = self.new_engine();
             }
             Command::Relocate(target) => self.relocate(target),
@@ -174,6 +188,10 @@ impl Worker {
             engine.hint_jump();
         }
         self.report.estimate = (self.step)(engine, &heard.frame);
+        if self.trail.len() == TRAIL_FRAMES {
+            self.trail.pop_front();
+        }
+        self.trail.push_back(self.melody.hear(&self.report.estimate));
     }
 
     fn new_engine(&self) -> Option<Engine> {
@@ -197,6 +215,7 @@ impl Worker {
 
     /// Like `relocate`, this shows at once, even while the host sends no audio.
     fn restart(&mut self) {
+        self.trail.clear();
         let estimate = &mut self.report.estimate;
         *estimate = Estimate::default();
         if let Some(song) = self.report.song.as_ref().filter(|song| !song.notes.is_empty()) {
@@ -223,8 +242,10 @@ impl Worker {
     }
 
     fn stand_still(&mut self) {
+        self.trail.clear();
         let estimate = &mut self.report.estimate;
         (estimate.quarters_per_s, estimate.confidence) = (0.0, 0.0);
+        (estimate.pitch_hz, estimate.next_line_in_s) = (None, None);
         estimate.state = souffleur_follow::GateState::Waiting;
     }
 }

@@ -17,14 +17,19 @@ pub struct Take {
     /// Exactly what the command reads from the WAV file.
     pub samples: Vec<f32>,
     pub rate_hz: u32,
-    performance: Performance,
+    pub performance: Performance,
+}
+
+/// The plugin's state with `song` loaded.
+pub fn state_with(song: &Song) -> Vec<u8> {
+    let ours = json!({"version": 1, "song": song, "window_size": null}).to_string();
+    json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().into_bytes()
 }
 
 pub static TAKE: LazyLock<Take> = LazyLock::new(|| {
     let song = souffleur_demo::song();
     let performance = souffleur_demo::perform(&song, &Plan { rate_hz: 44_100, ..souffleur_demo::plan() });
-    let ours = json!({"version": 1, "song": song, "window_size": null}).to_string();
-    let state = json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().into_bytes();
+    let state = state_with(&song);
     let wav = performance.to_wav();
     let samples =
         wav[WAV_HEADER_BYTES..].as_chunks().0.iter().map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32768.0);

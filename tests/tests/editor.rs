@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::render::RenderMode;
+use copypasta::{ClipboardContext, ClipboardProvider};
 use souffleur_host_tests::files;
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::take::TAKE;
@@ -17,6 +18,7 @@ use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux
 use x11rb::rust_connection::RustConnection;
 
 const LIMELIGHT: [u8; 3] = [255, 197, 66];
+const ALARM: [u8; 3] = [255, 112, 102];
 const LOCKED_GREEN: [u8; 3] = [74, 222, 150];
 
 struct Desktop {
@@ -101,6 +103,36 @@ impl Desktop {
         }
     }
 
+    fn follow_until_locked(&mut self, from_s: f64) {
+        self.samples_played = TAKE.until(from_s).len();
+        self.host.play(TAKE.until(from_s), &[1024]);
+        self.play(2.0);
+        self.wait_until("it shows that it is locked", |desktop| {
+            desktop.play(0.2);
+            desktop.pixels_of(LOCKED_GREEN) > 1500
+        });
+    }
+
+    /// From an empty editor, through the system's clipboard.
+    fn paste_lyrics_and_follow(&mut self) {
+        let (paste, lyrics, text_tab, pronunciation_tab, show_next) =
+            ((404, 355), (730, 34), (48, 80), (148, 80), (478, 132));
+        let mut clipboard = ClipboardContext::new().unwrap();
+        clipboard.set_contents(format!("{}\nАминь", souffleur_demo::LYRICS)).unwrap();
+        self.click(paste.0, paste.1);
+        self.wait_until("the word in Cyrillic is reported", |desktop| desktop.pixels_of(ALARM) > 20);
+        self.photograph("pasted");
+        for (name, clicks) in [("pronunciation", &[lyrics, pronunciation_tab, show_next][..]), ("text", &[text_tab])] {
+            clicks.iter().for_each(|&(x, y)| self.click(x, y));
+            self.play(0.5);
+            self.photograph(name);
+        }
+        self.click(lyrics.0, lyrics.1);
+        self.host.reset();
+        self.follow_until_locked(14.0);
+        self.photograph("words");
+    }
+
     fn click(&mut self, x: u32, y: u32) {
         let script = format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3 mousemove 2 2");
         assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
@@ -136,13 +168,7 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
         desktop.host.dirty_marks() > 0
     });
 
-    desktop.samples_played = TAKE.until(12.0).len();
-    desktop.host.play(TAKE.until(12.0), &[1024]);
-    desktop.play(2.0);
-    desktop.wait_until("it shows that it is locked", |desktop| {
-        desktop.play(0.2);
-        desktop.pixels_of(LOCKED_GREEN) > 1500
-    });
+    desktop.follow_until_locked(12.0);
     desktop.photograph("following");
     desktop.click(settings.0, settings.1);
     for (name, width, height) in [("settings", 1000, 640), ("large", 1600, 1000), ("small", 640, 420)] {
@@ -161,6 +187,14 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.host.load(include_bytes!("../data/state-1.json"));
     desktop.open();
     assert_eq!(desktop.size, GuiSize { width: 800, height: 500 });
+    desktop.close();
+
+    let no_song = serde_json::json!({"souffleur": r#"{"version":1,"song":null,"window_size":null}"#});
+    let empty = serde_json::json!({"version": "0.1.0", "params": {}, "fields": no_song});
+    desktop.host.load(empty.to_string().as_bytes());
+    desktop.host.reset();
+    desktop.open();
+    desktop.paste_lyrics_and_follow();
     desktop.close();
 
     drop(desktop);

@@ -12,6 +12,7 @@ use souffleur_listen::Analyser;
 use crate::outputs::{Change, Output};
 use crate::place::{LONGEST_CARRY_S, Place};
 use crate::shared::Shared;
+use crate::sung;
 use crate::worker::{Counts, Heard, WorkerLink};
 
 #[cfg(test)]
@@ -34,6 +35,7 @@ pub(crate) struct Controls {
     pub follow: bool,
     pub restart: bool,
     pub lead_s: f64,
+    pub line_lead_s: f64,
     pub settings: Settings,
 }
 
@@ -216,14 +218,18 @@ impl AudioThread {
         let current = report.song_id == self.shared.song_id() && report.counts.restarts == self.counts.restarts;
         let Some(song) = report.song.as_deref().filter(|_| current) else {
             // The worker has yet to answer for this song and this run. The other outputs hold.
-            return [Output::Confidence, Output::Locked].into_iter().for_each(|output| send(output, 0.0, self.resend));
+            return [Output::Confidence, Output::Locked, Output::Pitch]
+                .into_iter()
+                .for_each(|output| send(output, 0.0, self.resend));
         };
 
         let estimate = &report.estimate;
         let age_s = self.analyser.time_s() - estimate.time_s;
         let live = controls.follow && age_s < STALE_S;
         if live {
-            self.place = self.place.moved_to(song, estimate, age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s);
+            let ahead_s = age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s;
+            self.place =
+                self.place.moved_to(song, estimate, ahead_s).cueing(song, estimate, ahead_s + controls.line_lead_s);
         } else if estimate.held != self.held {
             self.place = self.place.moved_to(song, estimate, 0.0);
         }
@@ -241,6 +247,7 @@ impl AudioThread {
                 Output::Line => from_one(self.place.line(song)),
                 Output::Confidence => if live { estimate.confidence } else { 0.0 }.into(),
                 Output::Locked => (live && estimate.state == GateState::Locked).into(),
+                Output::Pitch => sung::key_of(estimate).filter(|_| live).map_or(0.0, f64::from),
             };
             send(output, value, self.resend);
         }

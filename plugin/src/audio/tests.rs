@@ -45,6 +45,21 @@ impl Rig {
 }
 
 #[test]
+fn words_alone_send_the_line_early_and_the_pitch() {
+    let mut rig = Rig::offline(|frame| {
+        let mut estimate = steady(frame);
+        (estimate.held.quarter, estimate.next_line_in_s) = (None, Some((4.0 - frame.time_s % 4.0) as f32));
+        estimate.pitch_hz = (frame.time_s < 3.6).then_some(220.0);
+        estimate
+    });
+    let outputs = [Output::Line, Output::Section, Output::Position, Output::Bar, Output::Pitch];
+    rig.play(3.5);
+    assert_eq!(outputs.map(|output| rig.value(output)), [1.0, 1.0, 0.25, 0.0, 57.0]);
+    rig.play(4.2);
+    assert_eq!(outputs.map(|output| rig.value(output)), [3.0, 2.0, 0.5, 0.0, 0.0]);
+}
+
+#[test]
 fn outputs_are_carried_to_now_plus_the_lead() {
     let mut rig = Rig::offline(steady);
     rig.play(1.01);

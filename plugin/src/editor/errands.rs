@@ -1,4 +1,4 @@
-//! Work that touches the disk, done off the editor's thread.
+//! Work that touches the disk or the clipboard, or reads lyrics, done off the editor's thread.
 
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};

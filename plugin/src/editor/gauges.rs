@@ -1,15 +1,21 @@
 //! The row of readings: gate and confidence, bar and beat, tempo, key and input level.
+//! Without a score, the line and the voice take the place of bar and key.
 
 use egui::{Align2, Rect, pos2};
 use souffleur_follow::GateState;
+use souffleur_song::Song;
 
 use super::theme::*;
 use crate::place::Place;
 use crate::shared::Snapshot;
+use crate::sung::{self, Trail};
 
 const METER_FLOOR_DB: f32 = -60.0;
 const METER_FALL_DB_PER_S: f32 = 30.0;
 const CLIP_HOLD_S: f32 = 2.0;
+/// Four seconds.
+const VOICE_FRAMES: usize = 200;
+const FEWEST_VOICE_KEYS: f32 = 10.0;
 const NO_VALUE: &str = "–";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,14 +50,20 @@ impl Gauges {
         status: Status,
         threshold: f32,
     ) {
-        let [gate, bar, tempo, key, input] = canvas.tiles(rect, [2.6, 2.8, 1.7, 1.5, 1.4]);
+        let words_alone = snapshot.song.as_deref().filter(|song| song.notes.is_empty());
+        let weights = if words_alone.is_some() { [2.4, 1.9, 1.5, 2.9, 1.3] } else { [2.6, 2.8, 1.7, 1.5, 1.4] };
+        let [gate, count, tempo, key, input] = canvas.tiles(rect, weights);
         let estimate = &snapshot.estimate;
         show_gate(canvas, gate, status, estimate.confidence, threshold);
-        show_bar(canvas, bar, snapshot, place, status == Status::Gate(GateState::Locked));
-
         let bpm = (estimate.tempo_bpm > 0.0).then(|| format!("{:.0}", estimate.tempo_bpm));
         reading(canvas, tempo, "TEMPO", bpm.as_deref(), "bpm");
+        self.show_input(canvas, input);
+        if let Some(song) = words_alone {
+            show_line(canvas, count, song, snapshot, place);
+            return show_voice(canvas, key, &snapshot.trail, matches!(status, Status::Gate(_)));
+        }
 
+        show_bar(canvas, count, snapshot, place, status == Status::Gate(GateState::Locked));
         let heard = matches!(status, Status::Gate(GateState::Locked | GateState::Unsure));
         let semitones =
             if estimate.key_semitones == 0 { "±0".into() } else { format!("{:+}", estimate.key_semitones) };
@@ -60,7 +72,6 @@ impl Gauges {
             let cents = format!("{:+} ct", estimate.tuning_cents.round() as i32);
             canvas.text(key, Align2::RIGHT_TOP, &cents, canvas.regular(11.5), MUTED);
         }
-        self.show_input(canvas, input);
     }
 
     fn show_input(&self, canvas: &Canvas, mut rect: Rect) {
@@ -120,6 +131,40 @@ fn show_bar(canvas: &Canvas, rect: Rect, snapshot: &Snapshot, place: Place, lock
     }
     let colour = if locked { LIMELIGHT } else { MUTED };
     canvas.text(beat, Align2::LEFT_BOTTOM, &at.beat.to_string(), canvas.bold(34.0), colour);
+}
+
+fn show_line(canvas: &Canvas, rect: Rect, song: &Song, snapshot: &Snapshot, place: Place) {
+    let line = place.line(song).unwrap_or(0);
+    canvas.caption(rect, "LINE");
+    if let Some(said) = song.lyrics.lines.get(line).and_then(|line| snapshot.pronunciations.get(line.words.start)) {
+        canvas.text(rect, Align2::RIGHT_TOP, said.language.name(), canvas.regular(11.5), MUTED);
+    }
+    let number = canvas.text(rect, Align2::LEFT_BOTTOM, &(line + 1).to_string(), canvas.bold(46.0), TEXT);
+    let rest = rect.with_min_x(number.right() + 8.0 * canvas.unit).with_max_y(rect.bottom() - 7.0 * canvas.unit);
+    canvas.text(rest, Align2::LEFT_BOTTOM, &format!("of {}", song.lyrics.lines.len()), canvas.bold(19.0), MUTED);
+}
+
+fn show_voice(canvas: &Canvas, mut rect: Rect, trail: &Trail, live: bool) {
+    let name = trail.back().copied().flatten().filter(|_| live).map(|sung| sung::note_name(sung.key));
+    let label = canvas.cut_left(&mut rect, 78.0, 4.0);
+    canvas.caption(label, "VOICE");
+    let (name, colour) = name.as_deref().map_or((NO_VALUE, FAINT), |name| (name, TEXT));
+    canvas.text(
+        label.with_max_y(label.bottom() - 4.0 * canvas.unit),
+        Align2::LEFT_BOTTOM,
+        name,
+        canvas.bold(34.0),
+        colour,
+    );
+
+    let recent = || trail.iter().rev().take(VOICE_FRAMES).map(|sung| sung.map(|sung| sung.key));
+    let (low, high) = recent().flatten().fold((f32::MAX, 0.0), |(low, high), key| (key.min(low), key.max(high)));
+    let key_height = rect.height() / (high - low).max(FEWEST_VOICE_KEYS);
+    let points = recent().enumerate().map(|(age, key)| {
+        let x = rect.right() - rect.width() * age as f32 / VOICE_FRAMES as f32;
+        Some(pos2(x, rect.center().y - (key? - (low + high) / 2.0) * key_height))
+    });
+    canvas.trace(points, 3.0 * key_height + canvas.unit, if live { COOL } else { FAINT });
 }
 
 fn reading(canvas: &Canvas, rect: Rect, caption: &str, value: Option<&str>, unit: &str) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::text::LayoutJob;
 use egui::{Color32, FontId, Galley, Rect, Stroke, TextFormat, Vec2, pos2, vec2};
 use souffleur_follow::Target;
-use souffleur_song::{Song, Word};
+use souffleur_song::{Coverage, Line, Pronunciation, Song, Word};
 
 use super::theme::*;
 use crate::place::Place;
@@ -13,42 +13,61 @@ use crate::place::Place;
 /// A line is set in the largest of these sizes that fits.
 const SIZES: [f32; 10] = [68.0, 60.0, 52.0, 46.0, 40.0, 34.0, 28.0, 23.0, 18.0, 14.0];
 /// One slightly smaller row reads better than two large ones.
-const LARGEST_BROKEN_SIZE: f32 = 52.0;
+const LARGEST_BROKEN_SIZE: f32 = 46.0;
 /// Words beyond this could not be read at any size.
 const MOST_WORDS: usize = 200;
+/// With this much height, in units, one more line to come is shown.
+const ROOM_FOR_FOUR_LINES: f32 = 380.0;
 const SUNG: Color32 = Color32::from_rgb(134, 122, 98);
 
 /// The line to show large: once a line has been sung to its end, the singer needs the next.
 pub(super) fn current_line(song: &Song, place: Place) -> usize {
-    let Some(line) = place.line(song) else { return 0 };
+    let shown = place.line(song);
+    let Some(line) = place.sung_line(song).filter(|&line| Some(line) == shown) else { return shown.unwrap_or(0) };
     let last_syllable =
         song.lyrics.words[song.lyrics.lines[line].words.clone()].last().and_then(|w| w.syllables.last());
     let finished = last_syllable.zip(place.quarter).is_some_and(|(syllable, quarter)| quarter >= syllable.end);
     (line + usize::from(finished)).min(song.lyrics.lines.len() - 1)
 }
 
-pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, locked: bool) -> Option<Target> {
+pub(super) fn show(
+    canvas: &Canvas,
+    rect: Rect,
+    song: &Song,
+    said: &[Pronunciation],
+    place: Place,
+    locked: bool,
+) -> Option<Target> {
     let canvas = &canvas.clipped(rect);
     let current = current_line(song, place);
     let rect = rect.shrink2(vec2(12.0 * canvas.unit, 0.0));
-    let (before, rest) = rect.split_top_bottom_at_fraction(0.15);
-    let (now, next) = rest.split_top_bottom_at_fraction(0.62);
+    let roomy = rect.height() >= ROOM_FOR_FOUR_LINES * canvas.unit;
+    let (rect, later) = rect.split_top_bottom_at_fraction(if roomy { 0.81 } else { 1.0 });
+    let (before, rest) = rect.split_top_bottom_at_fraction(if roomy { 0.2 } else { 0.15 });
+    let (now, next) = rest.split_top_bottom_at_fraction(if roomy { 0.64 } else { 0.62 });
 
     let lit = |index: usize, word: &Word, font: &FontId| light(word, index, place, locked, font);
+    // The line changes early, so the last word of the one before may still be sounding.
+    let sounding = |word: &Word| word.syllables.last().is_none_or(|last| place.quarter < Some(last.end));
     let plain = |colour| {
-        move |_, word: &Word, font: &FontId| LayoutJob::simple_singleline(word.text.clone(), font.clone(), colour)
+        move |index, word: &Word, font: &FontId| {
+            let colour = if Some(index) == place.word && sounding(word) { DIMMED } else { colour };
+            LayoutJob::simple_singleline(word.text.clone(), font.clone(), colour)
+        }
     };
+    let words = |line: usize| Some((song, song.lyrics.lines.get(line)?, said));
     let clicks = [
-        current.checked_sub(1).and_then(|previous| line(canvas, before, song, previous, 23.0, plain(FAINT))),
-        line(canvas, now, song, current, SIZES[0], lit),
-        line(canvas, next, song, current + 1, 40.0, plain(MUTED)),
+        line(canvas, before, current.checked_sub(1).and_then(words), if roomy { 28.0 } else { 23.0 }, plain(FAINT)),
+        line(canvas, now, words(current), SIZES[0], lit),
+        line(canvas, next, words(current + 1), 40.0, plain(MUTED)),
+        line(canvas, later, words(current + 2).filter(|_| roomy), 34.0, plain(FAINT)),
     ];
     clicks.into_iter().flatten().next().map(Target::Word)
 }
 
-/// Colours a word by syllables. Nothing is lit unless the follower is sure.
+/// Colours a word by syllables. The light is dimmed unless the follower is sure.
 fn light(word: &Word, index: usize, place: Place, locked: bool, font: &FontId) -> LayoutJob {
-    let now = if locked { LIMELIGHT } else { MUTED };
+    let now = if locked { LIMELIGHT } else { DIMMED };
     let mut job = LayoutJob::default();
     let mut append = |text: &str, colour| {
         // Colour alone does not carry across a stage, nor to every eye.
@@ -74,12 +93,12 @@ fn light(word: &Word, index: usize, place: Place, locked: bool, font: &FontId) -
 fn line(
     canvas: &Canvas,
     rect: Rect,
-    song: &Song,
-    line: usize,
+    words: Option<(&Song, &Line, &[Pronunciation])>,
     largest: f32,
     style: impl Fn(usize, &Word, &FontId) -> LayoutJob,
 ) -> Option<usize> {
-    let indices = song.lyrics.lines.get(line)?.words.clone().take(MOST_WORDS);
+    let (song, line, said) = words?;
+    let indices = line.words.clone().take(MOST_WORDS);
     let mut rows = Rows::default();
     for size in SIZES.into_iter().filter(|&size| size <= largest) {
         let font = canvas.bold(size);
@@ -108,6 +127,9 @@ fn line(
             }
             clicked = clicked.or(response.clicked().then_some(index));
             canvas.painter.galley(word.min, galley, TEXT);
+            if said.get(index).is_some_and(|said| said.coverage == Coverage::Unpronounceable) {
+                canvas.squiggle(word);
+            }
             left = word.right() + rows.space;
         }
         top += row.size.y;

@@ -29,6 +29,7 @@ mod roll;
 mod screen;
 mod sections;
 mod settings;
+mod sheet;
 #[cfg(test)]
 mod tests;
 mod theme;

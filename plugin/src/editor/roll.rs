@@ -1,4 +1,4 @@
-//! The score scrolling past the playhead, over the follower's particles.
+//! The score and the sung pitch scrolling past the playhead, over the follower's particles.
 
 use egui::{Align2, Color32, Rect, pos2, vec2};
 use souffleur_follow::{Particle, Target};
@@ -6,6 +6,8 @@ use souffleur_song::{Note, Quarters, Song};
 
 use super::theme::*;
 use crate::place::Place;
+use crate::shared::Snapshot;
+use crate::sung::Trail;
 
 const UNITS_PER_QUARTER: f32 = 38.0;
 /// What is to come matters more than what has been.
@@ -15,7 +17,7 @@ const FEWEST_KEYS: f32 = 14.0;
 const PART_COLOURS: [Color32; 4] =
     [COOL, Color32::from_rgb(98, 190, 180), Color32::from_rgb(168, 140, 240), Color32::from_rgb(220, 134, 176)];
 
-pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, particles: &[Particle]) -> Option<Target> {
+pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, snapshot: &Snapshot) -> Option<Target> {
     canvas.fill(rect, PANEL);
     let canvas = &canvas.clipped(rect.shrink2(vec2(4.0 * canvas.unit, 0.0)));
     let now = place.quarter.unwrap_or_default();
@@ -27,10 +29,23 @@ pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, parti
     let mut field = rect;
     canvas.cut_top(&mut field, 22.0, 0.0);
     let lane = canvas.cut_bottom(&mut field, 16.0, 2.0);
-    notes(canvas, field, song, now, x);
-    cloud(canvas, lane.shrink(3.0 * canvas.unit), particles, x);
+    let y = notes(canvas, field, song, now, x);
+    cloud(canvas, lane.shrink(3.0 * canvas.unit), &snapshot.particles, x);
     canvas.painter.vline(playhead, rect.y_range(), (2.0 * canvas.unit, LIMELIGHT));
+    sung_pitch(canvas, &snapshot.trail, playhead, x, y);
     target
+}
+
+/// A line where the follower was locked, and a dot at the playhead whenever someone sings.
+fn sung_pitch(canvas: &Canvas, trail: &Trail, playhead: f32, x: impl Fn(Quarters) -> f32, y: impl Fn(f32) -> f32) {
+    let points = trail.iter().map(|sung| {
+        let (key, x) = (sung.as_ref()?.written_key, x(sung.as_ref()?.quarter?));
+        (x <= playhead + 2.0).then(|| pos2(x, y(key)))
+    });
+    canvas.trace(points, 14.0 * canvas.unit, TEXT);
+    if let Some(Some(sung)) = trail.back() {
+        canvas.painter.circle_filled(pos2(playhead, y(sung.written_key)), 3.5 * canvas.unit, TEXT);
+    }
 }
 
 fn bars(canvas: &Canvas, rect: Rect, song: &Song, x: impl Fn(Quarters) -> f32) -> Option<Target> {
@@ -51,15 +66,23 @@ fn bars(canvas: &Canvas, rect: Rect, song: &Song, x: impl Fn(Quarters) -> f32) -
     target
 }
 
-fn notes(canvas: &Canvas, field: Rect, song: &Song, now: Quarters, x: impl Fn(Quarters) -> f32) {
+/// Gives the height at which a key is drawn.
+fn notes<X: Fn(Quarters) -> f32>(
+    canvas: &Canvas,
+    field: Rect,
+    song: &Song,
+    now: Quarters,
+    x: X,
+) -> impl Fn(f32) -> f32 + use<X> {
     let (low, high) = song.notes.iter().fold((u8::MAX, 0), |(low, high), note| (note.key.min(low), note.key.max(high)));
     let (low, high) = (f32::from(low), f32::from(high));
     let key_height = field.height() / (high - low + 1.0).max(FEWEST_KEYS);
     let thickness = key_height.max(2.5 * canvas.unit);
+    let y = move |key: f32| field.center().y - (key - (low + high) / 2.0) * key_height;
     let begun = song.notes.partition_point(|note| x(note.start) < field.right());
     let visible = |note: &&Note| x(note.end()) > field.left();
     for note in song.notes[..begun].iter().filter(visible) {
-        let y = field.center().y - (f32::from(note.key) - (low + high) / 2.0) * key_height;
+        let y = y(f32::from(note.key));
         let left = x(note.start);
         let right = (x(note.end()) - 1.5).max(left + 2.0);
         let colour = PART_COLOURS[usize::from(note.part) % PART_COLOURS.len()];
@@ -71,6 +94,7 @@ fn notes(canvas: &Canvas, field: Rect, song: &Song, now: Quarters, x: impl Fn(Qu
         let shape = Rect::from_x_y_ranges(left..=right, y - thickness / 2.0..=y + thickness / 2.0);
         canvas.painter.rect_filled(shape, 2.0 * canvas.unit, colour);
     }
+    y
 }
 
 /// Faster particles lie higher, and heavier ones are brighter. Those out of sight gather at the edges.

@@ -13,6 +13,7 @@ use souffleur_song::Song;
 use super::browser::{Browser, Choice};
 use super::errands::{Errands, Pending};
 use super::gauges::{Gauges, Status};
+use super::sheet::{self, Sheet};
 use super::theme::*;
 use super::{MAX_SIZE, MIN_SIZE, fonts, lyrics, roll, sections, settings};
 use crate::params::Inputs;
@@ -29,6 +30,7 @@ pub(super) struct Screen {
     shared: Arc<Shared>,
     pub(super) errands: Errands,
     pub(super) browser: Browser,
+    pub(super) sheet: Sheet,
     browsing: bool,
     settings_open: bool,
     /// True if the song was read.
@@ -45,6 +47,7 @@ impl Screen {
             errands: Errands::new(shared.clone()),
             shared,
             browser: Browser::default(),
+            sheet: Sheet::default(),
             browsing: false,
             settings_open: false,
             opening: Pending::default(),
@@ -71,7 +74,7 @@ impl Screen {
         ui.ctx().request_repaint_after(RESTING_REPAINT);
         let shared = self.shared.clone();
         if shared.guard("The editor", || self.draw(ui, inputs, setter)).is_none() {
-            (self.browsing, self.settings_open) = (false, false);
+            (self.browsing, self.settings_open, self.sheet.is_open) = (false, false, false);
         }
     }
 
@@ -85,7 +88,7 @@ impl Screen {
         resize_grip(&canvas, window);
 
         let mut body = window.shrink(16.0 * unit);
-        self.header(&canvas, canvas.cut_top(&mut body, 36.0, 12.0), snapshot.song.as_deref(), inputs, setter);
+        self.header(&canvas, canvas.cut_top(&mut body, 36.0, 12.0), &snapshot, inputs, setter);
         self.notice(&canvas, &mut body);
         if self.browsing {
             match self.browser.show(ui, unit, body, &mut self.errands) {
@@ -93,6 +96,8 @@ impl Screen {
                 Some(Choice::Cancel) => self.browsing = false,
                 None => {}
             }
+        } else if self.sheet.is_open {
+            self.sheet.show(ui, unit, body, &snapshot, &mut self.errands);
         } else {
             self.stage(&canvas, body, &snapshot, inputs, setter);
         }
@@ -103,6 +108,7 @@ impl Screen {
             context.set_fonts(fonts::definitions(&found));
             self.fallback_fonts = found;
         }
+        self.sheet.collect(&self.shared, &mut self.errands);
         if self.opening.collect() == Some(true) {
             self.browsing = false;
         }
@@ -127,20 +133,24 @@ impl Screen {
     }
 
     fn browse(&mut self) {
-        self.browsing = true;
+        (self.browsing, self.sheet.is_open) = (true, false);
         self.browser.refresh(&mut self.errands);
     }
 
-    fn header(&mut self, canvas: &Canvas, mut rect: Rect, song: Option<&Song>, inputs: &Inputs, setter: &ParamSetter) {
+    fn header(&mut self, canvas: &Canvas, mut rect: Rect, snapshot: &Snapshot, inputs: &Inputs, setter: &ParamSetter) {
+        let song = snapshot.song.as_deref();
         let mut button = |width, label, selected| {
-            let emphasis = if selected { Emphasis::Selected } else { Emphasis::Plain };
-            canvas.button(canvas.cut_right(&mut rect, width, 8.0), label, emphasis)
+            canvas.button(canvas.cut_right(&mut rect, width, 8.0), label, Emphasis::selected_if(selected))
         };
         if button(108.0, "Open song", self.browsing) {
             if self.browsing { self.browsing = false } else { self.browse() }
         }
-        if button(92.0, "Settings", self.settings_open && !self.browsing) {
-            (self.settings_open, self.browsing) = (!self.settings_open || self.browsing, false);
+        let settings_shown = self.settings_open && !self.browsing && !self.sheet.is_open;
+        if button(92.0, "Settings", settings_shown) {
+            (self.settings_open, self.browsing, self.sheet.is_open) = (!settings_shown, false, false);
+        }
+        if button(76.0, "Lyrics", self.sheet.is_open) {
+            (self.sheet.is_open, self.browsing) = (!self.sheet.is_open, false);
         }
         if button(84.0, "Restart", false) {
             self.shared.send(Command::Restart);
@@ -187,12 +197,15 @@ impl Screen {
             Some(_) => Status::Gate(snapshot.estimate.state),
         };
         let live = matches!(status, Status::Gate(_));
-        if live && snapshot.estimate.quarters_per_s > 0.0 {
+        if live && (snapshot.estimate.quarters_per_s > 0.0 || snapshot.estimate.pitch_hz.is_some()) {
             canvas.ui.ctx().request_repaint_after(MOVING_REPAINT);
         }
         let song = snapshot.song.as_deref();
         let ahead_s = if live { age_s.min(LONGEST_CARRY_S) } else { 0.0 };
         self.place = song.map_or_else(Place::default, |song| self.place.moved_to(song, &snapshot.estimate, ahead_s));
+        if let Some(song) = song.filter(|_| live) {
+            self.place = self.place.cueing(song, &snapshot.estimate, ahead_s + inputs.line_lead_s());
+        }
         let (place, locked) = (self.place, status == Status::Gate(GateState::Locked));
 
         let mut target = None;
@@ -207,13 +220,22 @@ impl Screen {
             let height = body.height() / canvas.unit;
             let roll_height = if has_words { (height - 330.0).clamp(64.0, 124.0) } else { 0.42 * height };
             let rect = canvas.cut_bottom(&mut body, roll_height, 8.0);
-            target = target.or(roll::show(canvas, rect, song, place, &snapshot.particles));
+            target = target.or(roll::show(canvas, rect, song, place, snapshot));
         }
         self.gauges.hear(self.shared.take_peak(), canvas.ui.input(|input| input.stable_dt));
         let gauges = canvas.cut_bottom(&mut body, 96.0, 8.0);
         self.gauges.show(canvas, gauges, snapshot, place, status, inputs.threshold.value());
+        if let Some(warning) = sheet::unpronounceable_warning(&snapshot.pronunciations) {
+            let row = canvas.cut_bottom(&mut body, 18.0, 0.0);
+            let text = canvas.text(row, Align2::RIGHT_CENTER, &warning, canvas.bold(13.0), ALARM);
+            if canvas.clickable(text, "warning", 0).clicked() {
+                self.sheet.open_pronunciation();
+            }
+        }
         match song {
-            Some(song) if has_words => target = target.or(lyrics::show(canvas, body, song, place, locked)),
+            Some(song) if has_words => {
+                target = target.or(lyrics::show(canvas, body, song, &snapshot.pronunciations, place, locked))
+            }
             Some(song) => bar_in_large(canvas, body, song, place, locked),
             None => self.welcome(canvas, body),
         }
@@ -227,11 +249,20 @@ impl Screen {
         let mut row = |height, gap, text, font, colour| {
             canvas.text(canvas.cut_top(&mut column, height, gap), Align2::CENTER_CENTER, text, font, colour)
         };
-        row(52.0, 8.0, "Open a song, then play", canvas.bold(42.0), TEXT);
-        row(24.0, 0.0, "Choose a MIDI or MusicXML file. Souffleur listens to this track", canvas.regular(17.0), MUTED);
-        row(24.0, 18.0, "and follows you through the bars and the words.", canvas.regular(17.0), MUTED);
-        let button = Rect::from_center_size(column.center(), vec2(180.0, 44.0) * canvas.unit);
-        if canvas.button(button, "Choose a file", Emphasis::Primary) {
+        row(52.0, 8.0, "Paste the lyrics, then sing", canvas.bold(42.0), TEXT);
+        row(
+            24.0,
+            0.0,
+            "Or choose a MIDI, MusicXML or text file. Souffleur listens to this track",
+            canvas.regular(17.0),
+            MUTED,
+        );
+        row(24.0, 18.0, "and follows you through the words and the bars.", canvas.regular(17.0), MUTED);
+        let mut buttons = Rect::from_center_size(column.center(), vec2(372.0, 44.0) * canvas.unit);
+        if canvas.button(canvas.cut_left(&mut buttons, 180.0, 12.0), "Paste lyrics", Emphasis::Primary) {
+            self.sheet.paste(&mut self.errands, true);
+        }
+        if canvas.button(buttons, "Choose a file", Emphasis::Plain) {
             self.browse();
         }
     }

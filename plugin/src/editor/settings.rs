@@ -13,11 +13,13 @@ pub(super) fn set<P: Param>(setter: &ParamSetter, param: &P, value: P::Plain) {
 }
 
 pub(super) fn show(canvas: &Canvas, rect: Rect, inputs: &Inputs, setter: &ParamSetter) {
-    let [threshold, key, tuning, lead] = canvas.tiles(rect, [1.0; 4]);
-    control(canvas, threshold, &inputs.threshold, setter, "Confidence needed to lock", 49.0);
-    control(canvas, key, &inputs.key, setter, "From the written key", 13.0);
+    let [threshold, voice, line_lead, key, tuning, lead] = canvas.tiles(rect, [1.0, 1.0, 1.08, 0.9, 0.97, 1.08]);
+    control(canvas, threshold, &inputs.threshold, setter, "Confidence to lock", 49.0);
+    control(canvas, voice, &inputs.voice_sensitivity, setter, "To a faint voice", 20.0);
+    control(canvas, line_lead, &inputs.line_lead_ms, setter, "Changes the line early", 40.0);
+    control(canvas, key, &inputs.key, setter, "From the score", 13.0);
     control(canvas, tuning, &inputs.tuning, setter, "From A = 440 Hz", 101.0);
-    control(canvas, lead, &inputs.lead_ms, setter, "Sends the outputs early", 100.0);
+    control(canvas, lead, &inputs.lead_ms, setter, "Sends outputs early", 100.0);
 }
 
 /// The buttons cross the whole range in `steps` clicks.
@@ -25,7 +27,8 @@ fn control<P: Param>(canvas: &Canvas, mut rect: Rect, param: &P, setter: &ParamS
     let value = param.unmodulated_normalized_value();
     let mut heading = canvas.cut_top(&mut rect, 16.0, 0.0);
     if (value - param.default_normalized_value()).abs() > 1e-4 {
-        let reset = canvas.cut_right(&mut heading, 54.0, 0.0).expand(3.0 * canvas.unit);
+        let reset =
+            canvas.cut_right(&mut heading, 44.0, 0.0).translate(vec2(4.0 * canvas.unit, 0.0)).expand(3.0 * canvas.unit);
         if canvas.button(reset, "Reset", Emphasis::Plain) {
             set(setter, param, param.default_plain_value());
         }
@@ -36,13 +39,13 @@ fn control<P: Param>(canvas: &Canvas, mut rect: Rect, param: &P, setter: &ParamS
 
     canvas.cut_top(&mut rect, 8.0, 0.0);
     let buttons =
-        [(canvas.cut_left(&mut rect, 34.0, 0.0), "−", -1.0), (canvas.cut_right(&mut rect, 34.0, 0.0), "+", 1.0)];
+        [(canvas.cut_left(&mut rect, 26.0, 0.0), "−", -1.0), (canvas.cut_right(&mut rect, 26.0, 0.0), "+", 1.0)];
     for (button, label, direction) in buttons {
         if canvas.button(button, label, Emphasis::Plain) {
             set(setter, param, param.preview_plain((value + direction / steps).clamp(0.0, 1.0)));
         }
     }
-    canvas.text(rect, Align2::CENTER_CENTER, &param.normalized_value_to_string(value, true), canvas.bold(22.0), TEXT);
+    canvas.text(rect, Align2::CENTER_CENTER, &param.normalized_value_to_string(value, true), canvas.bold(19.0), TEXT);
 }
 
 fn slider(canvas: &Canvas, rect: Rect, param: &impl Param, setter: &ParamSetter) {

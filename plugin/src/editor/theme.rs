@@ -16,6 +16,8 @@ pub(super) const MUTED: Color32 = Color32::from_rgb(150, 155, 173);
 pub(super) const FAINT: Color32 = Color32::from_rgb(88, 93, 112);
 /// Where we are: the sung syllable, the beat, the playhead.
 pub(super) const LIMELIGHT: Color32 = Color32::from_rgb(255, 197, 66);
+/// Where we last were sure to be.
+pub(super) const DIMMED: Color32 = Color32::from_rgb(176, 142, 66);
 pub(super) const GOOD: Color32 = Color32::from_rgb(74, 222, 150);
 pub(super) const ALARM: Color32 = Color32::from_rgb(255, 112, 102);
 pub(super) const COOL: Color32 = Color32::from_rgb(112, 165, 255);
@@ -37,6 +39,12 @@ pub(super) enum Emphasis {
     Plain,
     Selected,
     Primary,
+}
+
+impl Emphasis {
+    pub(super) fn selected_if(selected: bool) -> Self {
+        if selected { Self::Selected } else { Self::Plain }
+    }
 }
 
 impl<'a> Canvas<'a> {
@@ -108,6 +116,22 @@ impl<'a> Canvas<'a> {
         self.fill(rect, fill);
         self.text(rect.shrink(4.0), Align2::CENTER_CENTER, label, self.bold(14.0), ink);
         response
+    }
+
+    /// Marks the text in `rect` as unpronounceable.
+    pub(super) fn squiggle(&self, rect: Rect) {
+        let step = (0.07 * rect.height()).max(2.0);
+        let point = |index: usize| rect.left_bottom() + step * egui::vec2(index as f32, -((index % 2) as f32));
+        self.painter.line((0..=(rect.width() / step) as usize).map(point).collect(), (0.5 * step, ALARM));
+    }
+
+    /// A line through `points`, broken at each `None` and at steps longer than `longest_step`.
+    pub(super) fn trace(&self, points: impl Iterator<Item = Option<Pos2>>, longest_step: f32, colour: Color32) {
+        let points: Vec<_> = points.collect();
+        let joined = |a: &Option<Pos2>, b: &Option<Pos2>| a.zip(*b).is_some_and(|(a, b)| a.distance(b) <= longest_step);
+        for run in points.chunk_by(joined).filter(|run| run.len() > 1) {
+            self.painter.line(run.iter().flatten().copied().collect(), (1.5 * self.unit, colour));
+        }
     }
 
     /// A level from 0 to 1 in a trough.

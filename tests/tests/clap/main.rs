@@ -2,6 +2,7 @@
 
 mod following;
 mod state;
+mod words;
 
 use clack_extensions::render::RenderMode;
 use souffleur_host_tests::heap;
@@ -20,6 +21,8 @@ fn the_parameter_ids_are_as_promised() {
         ("Tuning", 1_284_931_253, 101.0, false),
         ("Output lead", 3_317_596, 500.0, false),
         ("Restart", 1_097_506_319, 1.0, false),
+        ("Line lead", 351_174_855, 2000.0, false),
+        ("Sensitivity", 564_403_871, 200.0, false),
         ("Tempo", 110_245_659, 1.0, true),
         ("Position", 747_804_969, 1.0, true),
         ("Bar", 97_299, 9999.0, true),
@@ -28,6 +31,7 @@ fn the_parameter_ids_are_as_promised() {
         ("Line", 3_321_844, 9999.0, true),
         ("Confidence", 829_251_210, 1.0, true),
         ("Locked", 1_050_030_858, 1.0, true),
+        ("Pitch", 106_677_056, 1.0, true),
     ];
     assert_eq!(found, promised);
 }

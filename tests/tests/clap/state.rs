@@ -3,6 +3,7 @@ use serde_json::Value;
 use souffleur_host_tests::host::Host;
 
 const VERSION_1: &[u8] = include_bytes!("../../data/state-1.json");
+const VERSION_1_WORDS: &[u8] = include_bytes!("../../data/state-1-words.json");
 
 fn our_part(state: &Value) -> Value {
     serde_json::from_str(state["fields"]["souffleur"].as_str().unwrap()).unwrap()
@@ -18,12 +19,14 @@ fn contains(whole: &Value, part: &Value) -> bool {
 }
 
 #[test]
-fn the_sample_of_version_1_opens_whole() {
+fn the_samples_of_version_1_open_whole() {
     let mut host = Host::default();
-    host.load(VERSION_1);
-    let (saved, sample) = (host.save(), serde_json::from_slice::<Value>(VERSION_1).unwrap());
-    assert!(contains(&saved["params"], &sample["params"]));
-    assert!(contains(&our_part(&saved), &our_part(&sample)));
+    for sample in [VERSION_1_WORDS, VERSION_1] {
+        host.load(sample);
+        let (saved, sample) = (host.save(), serde_json::from_slice::<Value>(sample).unwrap());
+        assert!(contains(&saved["params"], &sample["params"]));
+        assert!(contains(&our_part(&saved), &our_part(&sample)));
+    }
 
     host.activate(48_000, RenderMode::Offline);
     host.play(&[0.0; 4800], &[480]);

@@ -11,6 +11,8 @@ use nice_plug::prelude::{GuiContextInner, Param, ParamPtr, ParamSetter, PluginAp
 use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
+mod sheet;
+
 use super::*;
 use crate::params::Inputs;
 use crate::shared::{Command, Snapshot};
@@ -147,7 +149,7 @@ fn the_sung_syllable_is_lit_only_while_locked() {
     let mut rig = Rig::new(Some(Arc::new(song)), 10.5);
     assert_eq!(rig.colours("green"), [theme::LIMELIGHT, theme::TEXT]);
     rig.shared.snapshot.lock().estimate.state = GateState::Unsure;
-    assert!(!rig.colours("green").contains(&theme::LIMELIGHT));
+    assert_eq!(rig.colours("green"), [theme::DIMMED, theme::TEXT]);
     assert!(rig.find("Unsure").is_some());
 }
 
@@ -157,6 +159,18 @@ fn words_without_a_score_are_lit_and_can_be_clicked() {
     rig.shared.snapshot.lock().estimate.held.quarter = None;
     assert_eq!(rig.colours("green"), [theme::LIMELIGHT]);
     assert_eq!(rig.target_of("Chorus"), Target::Word(8));
+}
+
+#[test]
+fn words_alone_get_the_room_of_the_roll_and_the_line_changes_early() {
+    let mut rig = Rig::new(Some(words_alone()), 7.0);
+    rig.shared.snapshot.lock().estimate.held.quarter = None;
+    assert!(rig.find("BAR").is_none() && rig.find("of 4").is_some() && rig.find("north").is_some());
+    for (in_s, colour) in [(Some(0.6), theme::MUTED), (Some(0.3), theme::TEXT), (None, theme::TEXT)] {
+        rig.shared.snapshot.lock().estimate.next_line_in_s = in_s;
+        assert_eq!(rig.colours("red"), [colour], "{in_s:?}");
+    }
+    assert_eq!(rig.colours("four"), [theme::DIMMED]);
 }
 
 #[test]

@@ -1,0 +1,233 @@
+//! The lyric sheet: the text, its language, and how its words are pronounced.
+
+mod keys;
+mod words;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use copypasta::ClipboardProvider;
+use egui::{Align2, Rect, ScrollArea, TextEdit, Ui, UiBuilder};
+use souffleur_follow::Target;
+use souffleur_song::{Coverage, Language, Song};
+
+use self::words::Words;
+pub(super) use self::words::unpronounceable_warning;
+use super::errands::{Errands, Pending};
+use super::theme::*;
+use crate::revise::{self, Refusal, Revision};
+use crate::shared::{Command, Shared, Snapshot};
+
+/// About 40,000 words. The text box would crawl with more.
+const MOST_TEXT_BYTES: usize = 256 << 10;
+
+type Clipboard = fn() -> Result<String, String>;
+
+pub(super) struct Sheet {
+    pub(super) is_open: bool,
+    pub(super) clipboard: Clipboard,
+    pronouncing: bool,
+    /// What is in the box.
+    text: String,
+    /// The loaded song, and its text.
+    song: Option<Arc<Song>>,
+    song_text: String,
+    words: Words,
+    refusal: Option<Refusal>,
+    pasting: Pending<Result<String, String>>,
+    /// With no song to lose, what is pasted is followed at once.
+    use_pasted: bool,
+    /// True if the text was replaced.
+    revising: Pending<Result<bool, Refusal>>,
+}
+
+impl Default for Sheet {
+    fn default() -> Self {
+        Self {
+            is_open: false,
+            clipboard: || {
+                copypasta::ClipboardContext::new().and_then(|mut c| c.get_contents()).map_err(|e| e.to_string())
+            },
+            pronouncing: false,
+            text: String::new(),
+            song: None,
+            song_text: String::new(),
+            words: Words::default(),
+            refusal: None,
+            pasting: Pending::default(),
+            use_pasted: false,
+            revising: Pending::default(),
+        }
+    }
+}
+
+impl Sheet {
+    /// The window's own paste needs a key that many hosts keep for themselves.
+    pub(super) fn paste(&mut self, errands: &mut Errands, use_at_once: bool) {
+        let clipboard = self.clipboard;
+        (self.is_open, self.pronouncing, self.use_pasted) = (true, false, use_at_once);
+        self.pasting = errands.run(move |_| clipboard());
+    }
+
+    pub(super) fn open_pronunciation(&mut self) {
+        (self.is_open, self.pronouncing, self.refusal) = (true, true, None);
+    }
+
+    pub(super) fn collect(&mut self, shared: &Shared, errands: &mut Errands) {
+        let refuse = |cause: String| Some(Refusal::Unreadable(cause));
+        match self.pasting.collect() {
+            Some(Ok(text)) if text.trim().is_empty() => self.refusal = refuse("The clipboard holds no text".into()),
+            Some(Ok(text)) if text.len() > MOST_TEXT_BYTES => {
+                self.refusal = refuse("The clipboard holds over 256 KiB of text. Open it as a file instead".into());
+            }
+            Some(Ok(text)) => {
+                (self.text, self.refusal) = (text.replace("\r\n", "\n"), None);
+                if self.use_pasted {
+                    self.revise(errands, Revision::Text { text: self.text.clone(), may_drop_score: false });
+                }
+            }
+            Some(Err(cause)) => self.refusal = refuse(format!("No text could be read from the clipboard: {cause}")),
+            None => {}
+        }
+        if let Some(outcome) = self.revising.collect() {
+            if outcome == Ok(true) {
+                (self.is_open, self.song_text) = (false, self.text.clone());
+            }
+            self.refusal = outcome.err();
+        }
+        let document = shared.document.lock();
+        if self.is_open && document.song.as_ref().map(Arc::as_ptr) != self.song.as_ref().map(Arc::as_ptr) {
+            self.song.clone_from(&document.song);
+            let text = document.lyrics_text.clone().or_else(|| self.song.as_deref().map(revise::text_of));
+            let was = std::mem::replace(&mut self.song_text, text.unwrap_or_default());
+            // What the user has typed and not yet used is theirs to keep.
+            if self.text == was {
+                self.text.clone_from(&self.song_text);
+            }
+        }
+    }
+
+    fn revise(&mut self, errands: &mut Errands, revision: Revision) {
+        if !self.revising.is_waiting() {
+            self.revising = errands.run(move |shared| apply(shared, revision));
+        }
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, snapshot: &Snapshot, errands: &mut Errands) {
+        let canvas = Canvas::new(ui, unit);
+        let song = snapshot.song.as_ref().filter(|song| !song.lyrics.words.is_empty());
+        let mut revision = None;
+        if let Some(song) = song {
+            revision = self.tabs(&canvas, canvas.cut_top(&mut rect, 34.0, 8.0), song, snapshot);
+        }
+        let revision = revision.or(match song {
+            Some(song) if self.pronouncing => {
+                self.words.show(ui, unit, rect, song, &snapshot.pronunciations, &mut self.refusal)
+            }
+            _ => self.text_box(ui, unit, rect, errands),
+        });
+        if let Some(revision) = revision {
+            self.revise(errands, revision);
+        }
+    }
+
+    fn tabs(&mut self, canvas: &Canvas, mut rect: Rect, song: &Song, snapshot: &Snapshot) -> Option<Revision> {
+        for (pronouncing, label, width) in [(false, "Text", 64.0), (true, "Pronunciation", 124.0)] {
+            let emphasis = Emphasis::selected_if(self.pronouncing == pronouncing);
+            if canvas.button(canvas.cut_left(&mut rect, width, 6.0), label, emphasis) {
+                (self.pronouncing, self.refusal) = (pronouncing, None);
+            }
+        }
+        let mut revision = None;
+        for language in Language::ALL.map(Some).into_iter().rev().chain([None]) {
+            let (label, width) = language.map_or(("Auto", 56.0), |language| (language.name(), 80.0));
+            let emphasis = Emphasis::selected_if(song.lyrics.language == language);
+            if canvas.button(canvas.cut_right(&mut rect, width, 4.0), label, emphasis) {
+                revision = Some(Revision::Language(language));
+            }
+        }
+        if song.lyrics.language.is_none() {
+            let sung = || snapshot.pronunciations.iter().filter(|word| word.coverage == Coverage::Pronounced);
+            let found = Language::ALL.into_iter().filter(|&language| sung().any(|word| word.language == language));
+            let found = format!("Detected: {}", found.map(Language::name).collect::<Vec<_>>().join(", "));
+            canvas.text(rect.shrink(6.0 * canvas.unit), Align2::RIGHT_CENTER, &found, canvas.regular(14.0), MUTED);
+        }
+        revision
+    }
+
+    fn text_box(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, errands: &mut Errands) -> Option<Revision> {
+        let canvas = Canvas::new(ui, unit);
+        let revision = self.text_buttons(&canvas, canvas.cut_bottom(&mut rect, 40.0, 8.0), errands);
+        if let Some(refusal) = &self.refusal {
+            let text = canvas.wrap(&refusal.to_string(), canvas.regular(15.0), TEXT, rect.width() - 28.0 * unit, 3);
+            let banner = canvas.cut_bottom(&mut rect, text.size().y / unit + 24.0, 8.0);
+            canvas.fill(banner, BACKGROUND.lerp_to_gamma(ALARM, 0.28));
+            canvas.painter.galley(banner.min + egui::vec2(14.0, 12.0) * unit, text, TEXT);
+        }
+        canvas.fill(rect, PANEL);
+        let (inside, font) = (rect.shrink(14.0 * unit), canvas.regular(19.0));
+        if self.text.len() > MOST_TEXT_BYTES {
+            canvas.text(inside, Align2::CENTER_CENTER, "These lyrics are too long to edit here.", font, MUTED);
+            return revision;
+        }
+        if self.text.is_empty() {
+            let hint = "Paste or type the lyrics: a line for each sung line, and a blank line between sections.";
+            canvas.painter.galley(inside.min, canvas.wrap(hint, font.clone(), FAINT, inside.width(), 2), FAINT);
+        }
+        let mut area = ui.new_child(UiBuilder::new().max_rect(inside));
+        area.spacing_mut().scroll.bar_width = 14.0 * unit;
+        ScrollArea::vertical().id_salt("lyrics").auto_shrink(false).show(&mut area, |ui| {
+            let rows = (inside.height() / (1.25 * font.size)) as usize;
+            let edit = TextEdit::multiline(&mut self.text).font(font).text_color(TEXT).frame(egui::Frame::NONE);
+            if ui.add(edit.margin(0.0).desired_width(f32::INFINITY).desired_rows(rows)).changed() {
+                self.refusal = None;
+            }
+        });
+        revision
+    }
+
+    fn text_buttons(&mut self, canvas: &Canvas, mut rect: Rect, errands: &mut Errands) -> Option<Revision> {
+        let mut button = |label| canvas.button(canvas.cut_left(&mut rect, 92.0, 8.0), label, Emphasis::Plain);
+        if button("Paste") {
+            self.paste(errands, false);
+        }
+        if button("Clear") {
+            (self.text, self.refusal) = (String::new(), None);
+        }
+        if self.text != self.song_text && !self.song_text.is_empty() && button("Revert") {
+            (self.text, self.refusal) = (self.song_text.clone(), None);
+        }
+        let may_drop_score = self.refusal == Some(Refusal::WouldDropScore);
+        let label = if may_drop_score { "Replace the score" } else { "Use these lyrics" };
+        let used = canvas.button(canvas.cut_right(&mut rect, 170.0, 8.0), label, Emphasis::Primary);
+        let unchanged = self.text == self.song_text && !self.text.is_empty();
+        if canvas.button(canvas.cut_right(&mut rect, 92.0, 8.0), "Close", Emphasis::Plain) || (used && unchanged) {
+            self.is_open = false;
+        }
+        // A double-click must not answer the question that its first click raised.
+        (used && !unchanged && !is_repeat_click(canvas.ui))
+            .then(|| Revision::Text { text: self.text.clone(), may_drop_score })
+    }
+}
+
+/// True if the text was replaced.
+fn apply(shared: &Shared, revision: Revision) -> Result<bool, Refusal> {
+    let (old, old_text) = {
+        let document = shared.document.lock();
+        (document.song.clone(), document.lyrics_text.clone())
+    };
+    let song = revise::revise(old.as_deref(), &revision)?;
+    let (text, is_new_text) = match revision {
+        Revision::Text { text, .. } => (Some(text), true),
+        _ if old.as_deref() == Some(&song) => return Ok(false),
+        _ => (old_text, false),
+    };
+    let held = shared.snapshot.lock().estimate.held;
+    shared.set_song_and_text(Some(Arc::new(song)), text);
+    shared.song_edited.store(true, Relaxed);
+    // A correction in a rehearsal does not cost the place.
+    if let Some(word) = held.word.filter(|_| !is_new_text) {
+        shared.send(Command::Relocate(held.quarter.map_or(Target::Word(word), Target::Quarter)));
+    }
+    Ok(is_new_text)
+}

@@ -1,0 +1,194 @@
+//! What a user's change to the lyrics makes of a song. This pronounces, so it is not for the editor's own thread.
+
+use std::collections::HashMap;
+
+use souffleur_song::{Coverage, Language, Line, Lyrics, Song, Syllable, Word};
+
+/// How many neighbours on either side tell one use of a word from another.
+const CONTEXT_WORDS: usize = 8;
+/// How many of its uses, around the same rank, are compared.
+const NEARBY_USES: usize = 64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Revision {
+    Text {
+        text: String,
+        may_drop_score: bool,
+    },
+    Language(Option<Language>),
+    /// An empty `correction` takes it back.
+    Pronunciation {
+        word: usize,
+        correction: String,
+        everywhere: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("{0}.")]
+    Unreadable(String),
+    #[error("These words do not fit the notes of the score. They can be followed alone, in its place.")]
+    WouldDropScore,
+    #[error("\"{0}\" cannot be pronounced. Spell it as it sounds, or use the keys below.")]
+    Unpronounceable(String),
+    #[error("The song has changed in the meantime.")]
+    Outdated,
+}
+
+pub(crate) fn revise(old: Option<&Song>, revision: &Revision) -> Result<Song, Refusal> {
+    let song = match revision {
+        Revision::Text { text, may_drop_score } => {
+            let new = souffleur_song::read_lyrics(text).map_err(|error| Refusal::Unreadable(error.to_string()))?;
+            match old {
+                Some(old) => rewrite(old, new, *may_drop_score)?,
+                None => new,
+            }
+        }
+        Revision::Language(language) => {
+            let mut song = old.ok_or(Refusal::Outdated)?.clone();
+            song.lyrics.language = *language;
+            song
+        }
+        Revision::Pronunciation { word, correction, everywhere } => {
+            correct(old.ok_or(Refusal::Outdated)?, *word, correction.trim(), *everywhere)?
+        }
+    };
+    song.validate().map_err(|invalid| Refusal::Unreadable(format!("This cannot be used: {invalid}")))?;
+    Ok(song)
+}
+
+/// The lyrics as one would type them, with a blank line between sections.
+pub(crate) fn text_of(song: &Song) -> String {
+    let mut text = String::new();
+    for (index, line) in song.lyrics.lines.iter().enumerate() {
+        if index > 0 && song.sections.binary_search_by_key(&index, |section| section.first_line).is_ok() {
+            text.push('\n');
+        }
+        text += &(song.lyrics.line_text(line) + "\n");
+    }
+    text
+}
+
+/// A word is the same word in any case, and with any punctuation around it.
+pub(crate) fn spelling(word: &Word) -> String {
+    let bare = word.text.trim_matches(|character: char| !character.is_alphanumeric());
+    if bare.is_empty() { word.text.clone() } else { bare.to_lowercase() }
+}
+
+fn correct(old: &Song, index: usize, correction: &str, everywhere: bool) -> Result<Song, Refusal> {
+    let mut word = old.lyrics.words.get(index).ok_or(Refusal::Outdated)?.clone();
+    word.pronunciation = (!correction.is_empty()).then(|| correction.to_owned());
+    let alone = Lyrics { words: vec![word.clone()], lines: vec![Line { words: 0..1 }], language: old.lyrics.language };
+    if word.pronunciation.is_some() && souffleur_song::pronounce(&alone)[0].coverage != Coverage::Pronounced {
+        return Err(Refusal::Unpronounceable(correction.to_owned()));
+    }
+    let (mut song, spelt) = (old.clone(), spelling(&word));
+    for (other_index, other) in song.lyrics.words.iter_mut().enumerate() {
+        if other_index == index || (everywhere && spelling(other) == spelt) {
+            other.pronunciation.clone_from(&word.pronunciation);
+        }
+    }
+    Ok(song)
+}
+
+fn rewrite(old: &Song, mut new: Song, may_drop_score: bool) -> Result<Song, Refusal> {
+    let [before, after] = [old, &new].map(|song| song.lyrics.words.iter().map(spelling).collect::<Vec<_>>());
+    let mut uses = HashMap::<&str, Vec<usize>>::new();
+    before.iter().enumerate().for_each(|(index, spelt)| uses.entry(spelt).or_default().push(index));
+    let mut unchanged = 0;
+    for (index, word) in new.lyrics.words.iter_mut().enumerate() {
+        let Some(uses) = uses.get(after[index].as_str()) else { continue };
+        let agreeing = |sign: isize| {
+            let at = move |index: usize, step: usize| index.wrapping_add_signed(sign * step as isize);
+            let (before, after) = (&before, &after);
+            move |was| (1..=CONTEXT_WORDS).take_while(|&n| before.get(at(was, n)) == after.get(at(index, n))).count()
+        };
+        let first = uses.partition_point(|&was| was < index).saturating_sub(NEARBY_USES / 2);
+        let likeness = |&&was: &&usize| (agreeing(-1)(was) + agreeing(1)(was), std::cmp::Reverse(was.abs_diff(index)));
+        if let Some(&was) = uses[first..].iter().take(NEARBY_USES).max_by_key(likeness) {
+            word.pronunciation = word.pronunciation.take().or_else(|| old.lyrics.words[was].pronunciation.clone());
+            unchanged += usize::from(agreeing(-1)(was) + agreeing(1)(was) > 0);
+        }
+    }
+    // Mostly new words are another song, whose language and title are not this one's.
+    let same_song = 2 * unchanged >= before.len().min(after.len()) && !before.is_empty();
+    if same_song {
+        (new.title, new.lyrics.language) = (old.title.clone(), old.lyrics.language);
+    }
+    match old.notes.is_empty() {
+        false if same_song && before.len() == after.len() => Ok(set_to_notes(old, new.lyrics)),
+        false if !may_drop_score => Err(Refusal::WouldDropScore),
+        _ => Ok(new),
+    }
+}
+
+/// Each word takes the notes of the word that stood in its place.
+fn set_to_notes(old: &Song, mut lyrics: Lyrics) -> Song {
+    for (word, was) in lyrics.words.iter_mut().zip(&old.lyrics.words) {
+        word.syllables = match (was.syllables.first(), was.syllables.last()) {
+            (Some(first), Some(last)) if word.text != was.text => {
+                vec![Syllable { text: word.text.clone(), start: first.start, end: last.end }]
+            }
+            _ => was.syllables.clone(),
+        };
+    }
+    let mut song = Song { lyrics, ..old.clone() };
+    for section in &mut song.sections {
+        let word = old.lyrics.lines.get(section.first_line).map_or(usize::MAX, |line| line.words.start);
+        section.first_line = song.lyrics.lines.partition_point(|line| line.words.start < word);
+    }
+    song
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing;
+
+    fn text(text: &str) -> Revision {
+        Revision::Text { text: text.into(), may_drop_score: false }
+    }
+
+    fn correction(word: usize, correction: &str, everywhere: bool) -> Revision {
+        Revision::Pronunciation { word, correction: correction.into(), everywhere }
+    }
+
+    fn corrected(song: &Song) -> Vec<usize> {
+        (0..song.lyrics.words.len()).filter(|&index| song.lyrics.words[index].pronunciation.is_some()).collect()
+    }
+
+    fn after(revisions: &[Revision]) -> Song {
+        revisions.iter().fold(None, |song, revision| Some(revise(song.as_ref(), revision).unwrap())).unwrap()
+    }
+
+    #[test]
+    fn a_correction_stays_with_its_own_use_of_a_word() {
+        let song = after(&[
+            text("I read it now\nyou read it then"),
+            correction(5, "red", false),
+            Revision::Language(Some(Language::English)),
+            text("so here we go\nI read it now\nYou read it, then"),
+        ]);
+        assert_eq!((corrected(&song), song.lyrics.language), (vec![9], Some(Language::English)));
+        assert_eq!(revise(Some(&song), &text("la luna llena")).unwrap().lyrics.language, None);
+    }
+
+    #[test]
+    fn a_correction_can_hold_everywhere_and_be_taken_back() {
+        let song = after(&[text("Siobhan, my siobhan"), correction(0, "shivon", true)]);
+        assert_eq!(corrected(&song), [0, 2]);
+        assert_eq!(corrected(&revise(Some(&song), &correction(2, " ", false)).unwrap()), [0]);
+        assert_eq!(revise(Some(&song), &correction(1, "?!", false)), Err(Refusal::Unpronounceable("?!".into())));
+    }
+
+    #[test]
+    fn a_score_survives_a_new_spelling_and_new_breaks_and_is_never_dropped_unasked() {
+        let old = testing::song();
+        assert_eq!(revise(Some(&old), &text(&text_of(&old))).as_ref(), Ok(&*old));
+        let song = revise(Some(&old), &text(&text_of(&old).replace("four\nred", "four rose"))).unwrap();
+        assert_eq!((&song.notes, song.lyrics.words[4].start()), (&old.notes, old.lyrics.words[4].start()));
+        assert_eq!((song.lyrics.lines.len(), song.sections[1].first_line), (3, 1));
+        assert_eq!(revise(Some(&old), &text("other words")), Err(Refusal::WouldDropScore));
+    }
+}
