@@ -30,7 +30,8 @@ fn run() -> Result<()> {
         .subcommands([
             Command::new("demo")
                 .about("Builds the bundles, then follows a demo performance in the terminal")
-                .arg(arg!(--fast "Does not wait for real time")),
+                .arg(arg!(--fast "Does not wait for real time"))
+                .arg(arg!(--words "Follows by the words alone")),
             bundle::command(),
             install::command(),
             eval::command(),
@@ -51,7 +52,8 @@ fn run() -> Result<()> {
 fn demo(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
     bundle::release(workspace)?;
     let mut command = std::process::Command::new(workspace.build_command_line()?);
-    workspace::run(command.arg("demo").args(arguments.get_flag("fast").then_some("--fast")))?;
+    let flags = ["fast", "words"].into_iter().filter(|flag| arguments.get_flag(flag));
+    workspace::run(command.arg("demo").args(flags.map(|flag| format!("--{flag}"))))?;
     println!("\nThe plugin is in {}. `cargo xtask install` puts it where hosts look.", workspace.bundled().display());
     Ok(())
 }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use clap::{ArgMatches, Command, arg, value_parser};
 use souffleur_demo::Performance;
 use souffleur_follow::Estimate;
+use souffleur_song::Song;
 
 use crate::failure::{Failure, Outcome};
 use crate::follow::Listener;
@@ -22,7 +23,8 @@ const BLOCKS_PER_S: u32 = 25;
 pub(crate) fn command() -> Command {
     Command::new("demo").about("Follows a synthesised performance, and shows the lyrics as they are sung").args([
         arg!(--fast "Does not wait for real time, even on a terminal"),
-        arg!(--save <FOLDER> "Writes the song and the performance there, to try in a DAW, and stops")
+        arg!(--words "Follows by the words alone, and not first by the score"),
+        arg!(--save <FOLDER> "Writes the score, the lyrics and the performance there, to try in a DAW, and stops")
             .value_parser(value_parser!(PathBuf)),
     ])
 }
@@ -38,8 +40,27 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     terminal::print("The performance goes to the follower, not to your speakers.\n\n")?;
 
     let live = io::stdout().is_terminal() && !arguments.get_flag("fast");
-    let mut prompter = Prompter::new(&song, live);
-    let mut listener = Listener::new(&song, performance.rate_hz);
+    if !arguments.get_flag("words") {
+        terminal::print("With the score:\n")?;
+        follow(&song, &performance, live, "within a beat", "playing", is_within_a_quarter)?;
+        terminal::print("\n")?;
+    }
+    terminal::print("With the words alone:\n")?;
+    let words = Arc::new(souffleur_demo::words_alone(&song));
+    follow(&words, &performance, live, "within a word", "singing", is_within_a_word)
+}
+
+/// `is_right` gives `None` for a moment that does not count.
+fn follow(
+    song: &Arc<Song>,
+    performance: &Performance,
+    live: bool,
+    measure: &str,
+    activity: &str,
+    is_right: fn(&Estimate, &Performance) -> Option<bool>,
+) -> Outcome {
+    let mut prompter = Prompter::new(song, live);
+    let mut listener = Listener::new(song, performance.rate_hz);
     let mut summary = Summary::default();
     let (mut played_frames, mut right_frames) = (0, 0);
     let mut due = Instant::now();
@@ -47,7 +68,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
         let estimates = listener.hear(block);
         for estimate in estimates {
             summary.add(estimate);
-            if let Some(right) = is_within_a_quarter(estimate, &performance) {
+            if let Some(right) = is_right(estimate, performance) {
                 played_frames += 1;
                 right_frames += u32::from(right);
             }
@@ -59,8 +80,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
         estimates.last().map_or(Ok(()), |estimate| terminal::print(&prompter.update(estimate)))?;
     }
     let share = 100.0 * f64::from(right_frames) / f64::from(played_frames);
-    let (rest, summary) = (prompter.finish(), summary.into_text(&song));
-    terminal::print(&format!("{rest}\n{summary}truth    within a beat for {share:.0}% of the playing time\n"))
+    let (rest, summary) = (prompter.finish(), summary.into_text(song));
+    terminal::print(&format!("{rest}\n{summary}truth    {measure} for {share:.0}% of the {activity} time\n"))
 }
 
 fn is_within_a_quarter(estimate: &Estimate, performance: &Performance) -> Option<bool> {
@@ -68,10 +89,19 @@ fn is_within_a_quarter(estimate: &Estimate, performance: &Performance) -> Option
     Some(estimate.guess.quarter.is_some_and(|guess| (guess - truth).0.abs() <= 1.0))
 }
 
+fn is_within_a_word(estimate: &Estimate, performance: &Performance) -> Option<bool> {
+    let truth = performance.word_at(estimate.time_s).filter(|word| estimate.time_s < word.end_s)?;
+    Some(estimate.guess.word.is_some_and(|guess| guess.abs_diff(truth.word) <= 1))
+}
+
 fn save(folder: &Path, performance: &Performance) -> Outcome {
     std::fs::create_dir_all(folder).map_err(|cause| Failure::Output { target: folder.display().to_string(), cause })?;
     let song = folder.join(souffleur_demo::SONG_FILE_NAME);
-    for (path, bytes) in [(&song, souffleur_demo::SONG_FILE), (&song.with_extension("wav"), &performance.to_wav())] {
+    for (path, bytes) in [
+        (&song, souffleur_demo::SONG_FILE),
+        (&song.with_extension("txt"), souffleur_demo::LYRICS.as_bytes()),
+        (&song.with_extension("wav"), &performance.to_wav()),
+    ] {
         let mut file = OutputFile::create(path, &[])?;
         file.write(bytes)?;
         file.finish()?;

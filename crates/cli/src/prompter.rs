@@ -57,7 +57,11 @@ impl<'a> Prompter<'a> {
     }
 
     fn place(&self, estimate: &Estimate) -> String {
-        let quarter = estimate.held.quarter.unwrap_or_default();
+        let Some(quarter) = estimate.held.quarter else {
+            let line = estimate.held.word.and_then(|word| self.song.lyrics.line_of_word(word)).unwrap_or(0);
+            let section = self.song.sections.iter().rfind(|section| section.first_line <= line);
+            return format!("{:<8} line {:>2}", section.map_or("", |section| &section.name), line + 1);
+        };
         let section = self.song.section_at(quarter).map_or("", |index| &self.song.sections[index].name);
         let bar = self.song.bar_at(quarter).unwrap_or_default();
         format!("{section:<8} bar {:>2} beat {}", bar.number, bar.beat)
@@ -71,7 +75,16 @@ impl<'a> Prompter<'a> {
         let lyrics = &self.song.lyrics;
         let place = estimate.held.quarter.unwrap_or_default();
         let mut spans = Vec::new();
-        for word in lyrics.lines.get(index).map_or(&[][..], |line| &lyrics.words[line.words.clone()]) {
+        for index in lyrics.lines.get(index).map_or(0..0, |line| line.words.clone()) {
+            let word = &lyrics.words[index];
+            if word.syllables.is_empty() {
+                let style = match estimate.state {
+                    GateState::Locked if Some(index) < estimate.held.word => SUNG,
+                    GateState::Locked if Some(index) == estimate.held.word => LIT,
+                    _ => PLAIN,
+                };
+                spans.push((style, word.text.clone()));
+            }
             for syllable in &word.syllables {
                 let style = match estimate.state {
                     GateState::Locked if syllable.end <= place => SUNG,
@@ -115,6 +128,15 @@ mod tests {
         assert!(!prompter.update(&estimate).contains(LIT));
         estimate.state = GateState::Locked;
         assert!(prompter.update(&estimate).contains(&format!("{SUNG}A{RESET}{LIT}maz{RESET}ing")));
+    }
+
+    #[test]
+    fn lights_the_whole_word_without_a_score() {
+        let song = souffleur_demo::words_alone(&souffleur_demo::song());
+        let mut estimate = Estimate::default();
+        (estimate.held.word, estimate.state) = (Some(7), GateState::Locked);
+        let text = Prompter::new(&song, true).update(&estimate);
+        assert!(text.contains("Verse 1  line  2") && text.contains(&format!("{LIT}saved{RESET}")));
     }
 
     #[test]

@@ -119,5 +119,8 @@ fn control_characters_never_reach_the_terminal() {
 fn the_demo_runs_straight_through_when_piped() {
     let run = Desk::new().run("demo");
     assert!(run.code == Some(0) && !run.out.contains('\x1b'), "{}", run.err);
-    assert!(run.out.contains("That saved a wretch like me!") && run.out.contains("The hour I first believed!"));
+    let (by_score, by_words) = run.out.split_once("With the words alone").unwrap();
+    for out in [by_score, by_words] {
+        assert!(out.contains("That saved a wretch like me!") && out.contains("The hour I first believed!"), "{out}");
+    }
 }
