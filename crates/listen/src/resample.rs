@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::{ANALYSIS_RATE_HZ, simd};
 
 /// Half the kernel, and so the delay: 0.75 ms.
-const HALF_WIDTH_OUTPUT_SAMPLES: f64 = 12.0;
+pub(crate) const HALF_WIDTH_OUTPUT_SAMPLES: f64 = 12.0;
 /// Timing is off by at most 1/256 of an input sample, which keeps the error under -40 dB at 8 kHz.
 const PHASES: usize = 128;
 const CUTOFF_HZ: f64 = 7_500.0;

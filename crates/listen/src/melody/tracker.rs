@@ -8,7 +8,7 @@ use crate::{Frame, VOICE_DELAY_S, Voice, simd};
 const LEAST_PITCH_CHANCE: f32 = 1e-3;
 const LEAST_VOICING_CHANCE: f32 = 0.01;
 /// -80 dB full scale: below this nobody sings, whatever the noise resembles.
-const SILENT_PEAK: f32 = 1e-4;
+pub(super) const SILENT_PEAK: f32 = 1e-4;
 /// The end of a note is still being described this long after the input fell silent.
 const SILENCE_DELAY_S: f64 = VOICE_DELAY_S + 0.01;
 
