@@ -22,7 +22,7 @@ from voices import CLIP_FRAMES, CLIP_SAMPLES, Voice, as_recorded, as_song, clear
 LOOK_AHEAD_S = 0.1
 FRAMES = CLIP_SAMPLES // features.HOP
 STEPS_PER_DB = 3
-LANGUAGE_SHARES = {"en": 0.7, "ja": 0.07, "es": 0.08, "de": 0.07, "fr": 0.08}
+LANGUAGE_SHARES = {"en": 0.8, "ja": 0.05, "es": 0.05, "de": 0.05, "fr": 0.05}
 _HZ = np.fft.rfftfreq(CLIP_SAMPLES, 1 / RATE_HZ).astype(np.float32)
 _EQ_KNOTS_HZ = np.geomspace(40, 8000, 96)
 _EQ_KNOT_OF_BIN = np.minimum(np.searchsorted(_EQ_KNOTS_HZ, _HZ), 95)
@@ -114,7 +114,7 @@ class Studio:
         kind = random.random()
         if stage == Stage.SPEECH or kind < 0.1:
             return as_recorded(random, utterance)
-        if kind < 0.2 and self.sung:
+        if kind < 0.16 and self.sung:
             return as_recorded(random, self.sung[random.integers(len(self.sung))])
         return as_song(random, utterance, self.vowels, scale)
 

@@ -2,7 +2,6 @@
 
 import csv
 import gzip
-import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import gcd
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from G722 import G722
 from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
@@ -28,8 +28,7 @@ class Recording:
 def load(path: Path) -> Wave:
     """Mono samples at RATE_HZ."""
     if path.suffix == ".g722":
-        command = ["ffmpeg", "-v", "error", "-f", "g722", "-i", str(path), "-f", "f32le", "-"]
-        return np.frombuffer(subprocess.run(command, check=True, capture_output=True).stdout, np.float32)
+        return np.asarray(G722(RATE_HZ, 64000).decode(path.read_bytes()), np.float32) / 32768
     samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
     common = gcd(rate, RATE_HZ)
     mono = samples.mean(axis=1)
@@ -71,6 +70,18 @@ def asterisk(language: str) -> Iterator[Recording]:
         name, _, text = line.partition(":")
         if text.strip() and not any(mark in text for mark in "[(<*#"):
             yield Recording(folder / f"{name.strip()}.g722", f"asterisk-{language}", language, text.strip())
+
+
+def kerstin(root: Path) -> Iterator[Recording]:
+    folder = root / "dataset-voice-kerstin"
+    for line in (folder / "metadata.csv").read_text().splitlines()[::3]:
+        name, text = line.split("|", 1)
+        yield Recording(next(folder.glob(f"*/{name}.flac"), folder / name), "kerstin", "de", text)
+
+
+def japanese_words(root: Path) -> Iterator[Recording]:
+    for path in sorted((root / "japanese-vocabulary-pronunciation-audio/lib/ogg").glob("*【*】.ogg"))[::3]:
+        yield Recording(path, "tofugu", "ja", path.stem.split("【")[1].rstrip("】"))
 
 
 def english(root: Path) -> list[Recording]:

@@ -52,7 +52,7 @@ def main(work: Path) -> None:
     wave = sample_wave()
     with torch.no_grad():
         logits = model(torch.from_numpy(features.scaled(features.levels_db(wave / 32768)))[:, None])
-    chances = torch.cat([part.softmax(1) for part in logits.split([phones.STATE_COUNT, net.PITCH_STATES + 1], 1)], 1)
+    chances = torch.cat([part.softmax(1) for part in logits.split(net.HEADS, 1)], 1)
     folder = REPOSITORY / "crates/listen/src/voice/trainer"
     (folder / "phones.txt").write_text(" ".join(phones.PHONES) + "\n")
     (folder / "samples.i16").write_bytes(wave.astype("<i2").tobytes())

@@ -27,6 +27,12 @@ def read_lexicon() -> dict[str, list[list[int]]]:
     return lexicon
 
 
+def lexicon_sentence(lexicon: dict[str, list[list[int]]], text: str) -> Sentence:
+    """Empty if the lexicon lacks a word."""
+    words = re.findall(r"[a-z0-9']+", text.lower())
+    return [lexicon[word] for word in words] if all(word in lexicon for word in words) else []
+
+
 def best_fitting(aligner: Aligner, spoken: list[tuple[Utterance, Sentence]]) -> list[Utterance]:
     by_corpus = defaultdict(list)
     for utterance, sentence in spoken:
@@ -47,11 +53,11 @@ def main(root: Path, work: Path) -> None:
     seed_labels = pickle.loads((work / "seed_labels.pkl").read_bytes())
     spoken, seeds = [], []
     for recording in corpora.english(root):
-        words = re.findall(r"[a-z0-9']+", recording.text.lower())
-        if not words or not all(word in lexicon for word in words):
+        sentence = lexicon_sentence(lexicon, recording.text)
+        if not sentence:
             continue
         utterance = analyse(corpora.load(recording.path), recording.speaker, "en")
-        spoken.append((utterance, [lexicon[word] for word in words]))
+        spoken.append((utterance, sentence))
         if recording.path.name in seed_labels:
             utterance.segments = np.array([(p, 0, n, 0) for p, n in seed_labels[recording.path.name]], np.int32)
             seeds.append(utterance)

@@ -16,8 +16,10 @@ EARLY_BLOCKS = 3
 LOWEST_KEY = 36
 PITCH_STEPS_PER_SEMITONE = 4
 PITCH_STATES = 208
-# Phone states, pitch states, and "no pitch".
-OUTPUTS = phones.STATE_COUNT + PITCH_STATES + 1
+# Phone states; pitch states and "no pitch"; and a first impression of the newest phone state, without look-ahead.
+HEADS = [phones.STATE_COUNT, PITCH_STATES + 1, phones.STATE_COUNT]
+OUTPUTS = sum(HEADS)
+LOOK_AHEAD_FRAMES = 4
 
 
 class _Convolve(torch.autograd.Function):

@@ -3,7 +3,6 @@
 import argparse
 import copy
 import time
-from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,15 +14,13 @@ from torch import Tensor
 import features
 import net
 import phones
-from clips import FRAMES, STEPS_PER_DB, Clip, Stage, Studio
+from clips import STEPS_PER_DB, Clip, Stage, Studio
 
-BATCH_CLIPS = 32
-CROP_FRAMES = 160
-# The first frames of a crop have not yet heard the moment that they describe.
+# No clip is used twice: hearing each three times was measured to teach the clips and not the phones.
+BATCH_CLIPS = 14
+# The first frames of a clip have not yet heard the moment that they describe.
 WARM_UP_FRAMES = 8
-NEW_CLIPS_PER_STEP = 4
-POOL_CLIPS = 16_000
-PITCH_WEIGHT = 0.3
+PITCH_WEIGHT, NEWEST_WEIGHT = 0.25, 0.25
 MATRIX_RATE, OTHER_RATE = 0.012, 0.002
 CHECKPOINT_S = 240
 
@@ -32,12 +29,10 @@ def stage_at(progress: float) -> Stage:
     return Stage.SPEECH if progress < 0.01 else Stage.SOLO if progress < 0.03 else Stage.BAND
 
 
-def batch_of(clips: Sequence[Clip], starts: Sequence[int], frames: int) -> tuple[np.ndarray, Tensor, Tensor]:
-    def cropped(name: str) -> np.ndarray:
-        return np.stack([getattr(clip, name)[start : start + frames] for clip, start in zip(clips, starts)], 1)
-
-    inputs = features.scaled(cropped("levels") * np.float32(-1 / STEPS_PER_DB))
-    return inputs, torch.from_numpy(cropped("states")).long(), torch.from_numpy(cropped("f0_hz"))
+def batch_of(clips: Sequence[Clip]) -> tuple[np.ndarray, Tensor, Tensor]:
+    inputs = features.scaled(np.stack([clip.levels for clip in clips], 1) * np.float32(-1 / STEPS_PER_DB))
+    states, f0_hz = np.stack([clip.states for clip in clips], 1), np.stack([clip.f0_hz for clip in clips], 1)
+    return inputs, torch.from_numpy(states).long(), torch.from_numpy(f0_hz)
 
 
 def mask_bands(random: Generator, inputs: np.ndarray) -> None:
@@ -48,26 +43,28 @@ def mask_bands(random: Generator, inputs: np.ndarray) -> None:
         band[:] = band.mean()
 
 
-def losses(model: net.Net, inputs: np.ndarray, states: Tensor, f0_hz: Tensor) -> tuple[Tensor, Tensor]:
-    outputs = model(torch.from_numpy(inputs).bfloat16())[WARM_UP_FRAMES * inputs.shape[1] :]
-    states, f0_hz = states[WARM_UP_FRAMES:].flatten(), f0_hz[WARM_UP_FRAMES:].flatten()
-    log_states, log_pitches = (
-        part.float().log_softmax(1) for part in outputs.split([phones.STATE_COUNT, net.PITCH_STATES + 1], 1)
-    )
-
+def state_loss(log_states: Tensor, states: Tensor) -> Tensor:
     unknown = states == phones.UNKNOWN_STATE
     picked = log_states.gather(1, states.masked_fill(unknown, 0)[:, None])[:, 0]
     some_voice = torch.log1p(1e-4 - picked.exp())
     # Consonants are brief, but they are what tells one word from the next.
     weight = torch.where((states > 2 * len(phones.VOWELS)) | (states % 2 == 1), 1.5, 1.0)
-    phone_loss = -(torch.where(unknown, some_voice, picked * weight)).mean()
+    return -(torch.where(unknown, some_voice, picked * weight)).mean()
+
+
+def losses(model: net.Net, inputs: np.ndarray, states: Tensor, f0_hz: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """For phones, pitch, and the newest phone."""
+    outputs = model(torch.from_numpy(inputs).bfloat16())[WARM_UP_FRAMES * inputs.shape[1] :]
+    states, f0_hz = states[WARM_UP_FRAMES:].flatten(), f0_hz[WARM_UP_FRAMES:].flatten()
+    log_states, log_pitches, log_newest = (part.float().log_softmax(1) for part in outputs.split(net.HEADS, 1))
+    shift = net.LOOK_AHEAD_FRAMES * inputs.shape[1]
 
     place = (69 + 12 * torch.log2(f0_hz.clamp(min=1) / 440) - net.LOWEST_KEY) * net.PITCH_STEPS_PER_SEMITONE
     near = place.round()[:, None] + torch.arange(-2, 3)
     target = (-0.5 * ((near - place[:, None]) / 0.8) ** 2).softmax(1)
     pitched = (target * log_pitches.gather(1, near.long().clamp(0, net.PITCH_STATES - 1))).sum(1)
     pitch_loss = -torch.where(f0_hz > 0, pitched, log_pitches[:, -1] * (f0_hz == 0)).mean()
-    return phone_loss, pitch_loss
+    return state_loss(log_states, states), pitch_loss, state_loss(log_newest[:-shift], states[shift:])
 
 
 def orthogonalised(update: Tensor) -> Tensor:
@@ -109,8 +106,8 @@ class Trainer:
 
 def validation_loss(model: net.Net, clips: list[Clip]) -> tuple[float, float]:
     with torch.no_grad():
-        parts = [losses(model, *batch_of(clips[i : i + 16], [0] * 16, FRAMES)) for i in range(0, len(clips), 16)]
-    phone_loss, pitch_loss = np.mean(parts, axis=0)
+        parts = [losses(model, *batch_of(clips[i : i + 16])) for i in range(0, len(clips), 16)]
+    phone_loss, pitch_loss, _ = np.mean(parts, axis=0)
     return float(phone_loss), float(pitch_loss)
 
 
@@ -127,19 +124,13 @@ def main(work: Path, minutes: float) -> None:
     checkpoint = work / "checkpoint.pt"
     trainer = torch.load(checkpoint, weights_only=False) if checkpoint.exists() else Trainer()
     studio = Studio(work, held_back=False, seed=trainer.steps + 1)
-    random = studio.random
-    pool = deque((studio.clip(stage_at(trainer.spent_s / 60 / minutes)) for _ in range(200)), POOL_CLIPS)
     saved_s, recent = trainer.spent_s - CHECKPOINT_S + 60, []
     while (progress := trainer.spent_s / 60 / minutes) < 1:
         started_s = time.process_time()
-        pool.extend(studio.clip(stage_at(progress)) for _ in range(NEW_CLIPS_PER_STEP))
-        # Drawing from the newer half alone keeps early clips from being seen far more often than late ones.
-        chosen = [pool[index] for index in random.integers(len(pool) // 2, len(pool), BATCH_CLIPS)]
-        starts = random.integers(FRAMES - CROP_FRAMES + 1, size=BATCH_CLIPS).tolist()
-        inputs, states, f0_hz = batch_of(chosen, starts, CROP_FRAMES)
-        mask_bands(random, inputs)
-        phone_loss, pitch_loss = losses(trainer.model, inputs, states, f0_hz)
-        trainer.step(phone_loss + PITCH_WEIGHT * pitch_loss, progress)
+        inputs, states, f0_hz = batch_of([studio.clip(stage_at(progress)) for _ in range(BATCH_CLIPS)])
+        mask_bands(studio.random, inputs)
+        phone_loss, pitch_loss, newest_loss = losses(trainer.model, inputs, states, f0_hz)
+        trainer.step(phone_loss + PITCH_WEIGHT * pitch_loss + NEWEST_WEIGHT * newest_loss, progress)
         trainer.state_counts *= 0.999
         trainer.state_counts += np.bincount(states.flatten(), minlength=256)[: phones.STATE_COUNT]
         recent.append(phone_loss.item())

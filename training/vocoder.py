@@ -4,6 +4,7 @@ import numpy as np
 import scipy.fft
 from numba import njit
 from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d
 
 from corpora import RATE_HZ, Wave
 from envelope import HOP, POINTS, point_of
@@ -58,3 +59,42 @@ def noise(random: Generator, amplitude: Floats) -> Wave:
     grains = scipy.fft.irfft(white * (amplitude @ _NOISE_FROM_POINTS)) * _NOISE_WINDOW * np.float32(np.sqrt(HOP))
     wave = np.pad(grains[:, :HOP].ravel(), (0, HOP)) + np.pad(grains[:, HOP:].ravel(), (HOP, 0))
     return np.asarray(wave[HOP // 2 : -HOP // 2], np.float32)
+
+
+@njit(cache=True, fastmath=True)
+def _splice(wave: Wave, source: Floats, f0_hz: Floats, voiced: Floats, period: float, warp: float) -> Wave:
+    out = np.zeros(len(f0_hz) * HOP, np.float32)
+    now = 2.0 * HOP
+    while now < len(out) - 3 * HOP:
+        frame, share = int(now / HOP - 0.5), (now / HOP - 0.5) % 1
+        centre = (source[frame] + share * (source[frame + 1] - source[frame]) + 0.5) * HOP
+        centre = min(max(centre, 4 * period), len(wave) - 4 * period)
+        if voiced[frame] > 0.5:
+            first = int(centre - 0.6 * period)
+            centre = first + np.argmax(wave[first : first + int(1.2 * period)])
+            step = RATE_HZ / (f0_hz[frame] + share * (f0_hz[frame + 1] - f0_hz[frame]))
+            reach = min(0.8 * period / warp, 1.2 * step)
+        else:
+            # Evenly spaced grains of stretched noise would buzz.
+            centre += np.random.uniform(-30, 30)
+            step, reach = np.random.uniform(60, 100), 110.0
+        for i in range(int(now - reach) + 1, int(now + reach)):
+            place = centre + (i - now) * warp
+            index, edge = int(place), 1 - abs(i - now) / reach
+            out[i] += edge * edge * (3 - 2 * edge) * (wave[index] + (place - index) * (wave[index + 1] - wave[index]))
+        now += step
+    return out
+
+
+def spliced(wave: Wave, source: Floats, f0_hz: Floats, voiced: Floats, spoken_f0_hz: float, warp: float) -> Wave:
+    """Pitch-synchronous overlap-add of the speaker's own pulses: other faults than the vocoder's, and real bursts."""
+    upright = wave if np.mean(wave * wave * wave) > 0 else -wave
+    return _splice(upright, source, f0_hz, voiced, min(RATE_HZ / spoken_f0_hz, 190.0), warp)
+
+
+def with_loudness_of(wave: Wave, model: Wave) -> Wave:
+    own, wanted = (gaussian_filter1d((w * w).reshape(-1, HOP).mean(axis=1), 1.2) + 1e-12 for w in (wave, model))
+    gain = np.sqrt(wanted / (own + 1e-4 * own.mean()))
+    return np.asarray(
+        wave * (gain[:, None] + np.gradient(gain)[:, None] * np.linspace(-0.5, 0.5, HOP, dtype=np.float32)).ravel()
+    )

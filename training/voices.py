@@ -21,6 +21,7 @@ LONGEST_ATTACK_FRAMES = 6
 _IS_VOWEL = np.array([phones.is_vowel(phone) for phone in range(len(phones.PHONES))])
 _IS_VOICED = _IS_VOWEL | [phones.is_sonorant(phone) for phone in range(len(phones.PHONES))]
 _IS_BUZZED = np.isin(phones.PHONES, ["b", "d", "g", "v", "dh", "z", "zh", "jh"])
+_ALIKE = {"a": "a a a ah ah ae", "e": "e e eh eh ih", "i": "i i i ih", "o": "o o ao", "u": "u u u uh"}
 _POINT_WIDTH_HZ = np.gradient(POINT_HZ).astype(np.float32)
 
 
@@ -30,6 +31,18 @@ class Voice:
     # One label every 10 ms.
     states: NDArray[np.uint8]
     f0_hz: Floats
+
+
+def loosened(random: Generator, segments: NDArray[np.integer], language: str) -> NDArray[np.integer]:
+    """Five-vowel languages spread each vowel over its neighbours. The only real singing with phone labels is Japanese,
+    and without this the net learns that whatever sounds like real singing has five vowels."""
+    if language not in ("ja", "es"):
+        return segments
+    loose = segments.copy()
+    for vowel, alike in _ALIKE.items():
+        rows = segments[:, 0] == phones.INDEX[vowel]
+        loose[rows, 0] = random.choice([phones.INDEX[name] for name in alike.split()], rows.sum())
+    return loose
 
 
 def states_of(segments: NDArray[np.integer], frames: int) -> NDArray[np.uint8]:
@@ -57,7 +70,7 @@ def as_recorded(random: Generator, utterance: Utterance) -> Voice:
     start = int(random.integers(max(frames - int(CLIP_FRAMES * speed), 0) + 1))
     f0_hz = np.full(frames, UNKNOWN_PITCH) if utterance.f0_hz is None else utterance.f0_hz * speed
     if len(utterance.segments):
-        states = states_of(utterance.segments, frames)
+        states = states_of(loosened(random, utterance.segments, utterance.language), frames)
     else:
         loudness = utterance.envelope.max(axis=1)
         f0_hz = np.where(loudness > 255 - 35 * STEPS_PER_DB, f0_hz, 0)
@@ -148,9 +161,15 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
 
     fundamental_gain = 10 ** (random.uniform(-12, 4) / 20)
     wave = vocoder.harmonics(random, tone, hz(keys), fundamental_gain) + vocoder.noise(random, breath)
+    if random.random() < 0.35:
+        pulses = utterance.wave.astype(np.float32) / 32768
+        pulses = vocoder.spliced(
+            pulses, setting.source, hz(keys), voicing.astype(np.float32), utterance.median_f0_hz, warp
+        )
+        wave = vocoder.with_loudness_of(pulses, wave) + np.float32(0.5) * vocoder.noise(random, breath)
     if random.random() < 0.3:
         interval = random.choice([0, 0, 0, 0, 3, 4, -4, -5, 7, 12, -12])
         second = vocoder.harmonics(random, tone, hz(keys + interval + 0.15 * wander(random, CLIP_FRAMES, 15)), 1)
         wave += np.roll(second, random.integers(-300, 600)) * random.uniform(0.25, 0.65 if interval else 0.95)
     f0_hz = np.where((phone > 0) & (voicing > 0.5), hz(keys), 0).astype(np.float32)
-    return Voice(wave, states_of(setting.segments, CLIP_FRAMES), f0_hz)
+    return Voice(wave, states_of(loosened(random, setting.segments, utterance.language), CLIP_FRAMES), f0_hz)

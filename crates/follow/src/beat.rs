@@ -14,6 +14,8 @@ const SHORTEST_BEAT_S: f32 = 0.2;
 /// Periods lie 1% apart, from 300 down to 27 beats a minute.
 const PERIOD_STEP: f32 = 0.01;
 const PERIODS: usize = 240;
+/// Of a pulse and its double, listeners tap the one nearer to this.
+const USUAL_BEAT_S: f32 = 0.52;
 /// 18 dB.
 const SURGE: f32 = 60.0;
 const FRAMES_PER_UPDATE: u32 = 4;
@@ -29,6 +31,9 @@ pub(crate) struct Beat {
     history: [[f32; LAGS]; BAND_COUNT],
     correlation: [f32; LAGS],
     salience: [f32; PERIODS],
+    /// The log-likelihood of each period as the beat, for a song with no written tempo.
+    period_scores: [f32; PERIODS],
+    beat_period: usize,
     frames: u32,
 }
 
@@ -44,6 +49,8 @@ impl Beat {
             history: [[0.0; _]; _],
             correlation: [0.0; _],
             salience: [0.0; _],
+            period_scores: [0.0; _],
+            beat_period: Self::index_of(USUAL_BEAT_S),
             frames: 0,
         }
     }
@@ -84,6 +91,7 @@ impl Beat {
         }
         if self.frames.is_multiple_of(FRAMES_PER_UPDATE) {
             self.update_salience();
+            self.choose_beat();
         }
     }
 
@@ -101,6 +109,30 @@ impl Beat {
             *salience = sum / count;
             period *= PERIOD_STEP.exp();
         }
+    }
+
+    /// A step of Viterbi over the periods: the tempo drifts freely, and leaps only for a lasting reason.
+    fn choose_beat(&mut self) {
+        const DRIFT_COST: f32 = 0.02;
+        const LEAP_COST: f32 = 4.0;
+        let (old, usual) = (self.period_scores, Self::index_of(USUAL_BEAT_S));
+        let mut best = (self.beat_period, f32::MIN);
+        for (index, score) in self.period_scores.iter_mut().enumerate() {
+            let drifted = old[index.saturating_sub(1)].max(old[(index + 1).min(PERIODS - 1)]) - DRIFT_COST;
+            let octaves = index.abs_diff(usual) as f32 * PERIOD_STEP * std::f32::consts::LOG2_E;
+            let liking = 1.0 / (1.0 + 0.9 * octaves * octaves);
+            *score = old[index].max(drifted).max(-LEAP_COST) + liking * (self.salience[index].max(0.0) + 0.01);
+            if *score > best.1 {
+                best = (index, *score);
+            }
+        }
+        self.period_scores.iter_mut().for_each(|score| *score -= best.1);
+        self.beat_period = best.0;
+    }
+
+    /// The tempo of the audio alone.
+    pub(crate) fn tempo_bpm(&self) -> f32 {
+        60.0 / Self::period_s(self.beat_period)
     }
 
     /// This frame is far louder than anything lately, so that what came before was only noise.

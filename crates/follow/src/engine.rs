@@ -1,33 +1,52 @@
 use std::sync::Arc;
 
-use souffleur_listen::{Frame, VoiceModel, simd};
+use souffleur_listen::{Frame, MelodyTracker, VoiceModel, simd};
 use souffleur_song::{Quarters, Song};
 
 use crate::beat::Beat;
 use crate::gate::Gate;
-use crate::score::ScoreFollower;
-use crate::{Estimate, GateState, Particle, Position, Settings, Target};
+use crate::presence::Presence;
+use crate::score::{Reading, ScoreFollower};
+use crate::words::{WordFollower, WordReading};
+use crate::{DT_S, Estimate, GateState, Particle, Position, Settings, Target};
 
-/// Follows one song.
+/// Follows one song: by its notes, by its words, or by both.
 pub struct Engine {
-    song: Arc<Song>,
-    settings: Settings,
+    pub(crate) song: Arc<Song>,
+    pub(crate) settings: Settings,
     beat: Box<Beat>,
-    voice_model: Option<Box<VoiceModel>>,
-    score: Box<ScoreFollower>,
+    /// Only for a song that someone may sing.
+    pub(crate) singing: Option<Box<Singing>>,
+    pub(crate) score: Option<Box<ScoreFollower>>,
+    pub(crate) words: Option<Box<WordFollower>>,
     gate: Gate,
     held: Position,
 }
 
+pub(crate) struct Singing {
+    pub model: VoiceModel,
+    pub presence: Presence,
+    melody: MelodyTracker,
+}
+
+impl Singing {
+    fn new() -> Box<Self> {
+        Box::new(Self { model: VoiceModel::default(), presence: Presence::new(), melody: MelodyTracker::default() })
+    }
+}
+
 impl Engine {
     pub fn new(song: Arc<Song>, settings: Settings) -> Self {
-        let score = Box::new(ScoreFollower::new(&song));
-        let voice_model = score.listens_for_a_voice().then(Box::default);
+        let pronunciations = souffleur_song::pronounce(&song.lyrics);
+        let score = (!song.notes.is_empty()).then(|| Box::new(ScoreFollower::new(&song, &pronunciations)));
+        let words = (!pronunciations.is_empty()).then(|| Box::new(WordFollower::new(&song, &pronunciations)));
+        let singing = (words.is_some() || score.as_ref().is_some_and(|score| score.has_voice())).then(Singing::new);
         Self {
             settings,
-            voice_model,
             beat: Box::new(Beat::new()),
+            singing,
             score,
+            words,
             gate: Gate::default(),
             held: start_of(&song),
             song,
@@ -36,7 +55,7 @@ impl Engine {
 
     pub fn set_settings(&mut self, settings: Settings) {
         if settings.key_semitones != self.settings.key_semitones {
-            self.score.key_changed(&settings);
+            self.score.iter_mut().for_each(|score| score.key_changed(&settings));
         }
         self.settings = settings;
     }
@@ -44,68 +63,114 @@ impl Engine {
     /// Forgets the performance, and waits for the start. The engine then behaves exactly like a new one.
     pub fn restart(&mut self) {
         *self.beat = Beat::new();
-        self.voice_model.iter_mut().for_each(|model| **model = VoiceModel::default());
-        self.score.restart();
+        self.singing.iter_mut().for_each(|singing| *singing = Singing::new());
+        self.score.iter_mut().for_each(|score| score.restart());
+        self.words.iter_mut().for_each(|words| words.restart());
         self.gate = Gate::default();
         self.held = start_of(&self.song);
     }
 
-    /// Goes to `target`, and waits there for the performers.
+    /// Goes to `target`, and waits there for the performers. A place that the song does not have is ignored.
     pub fn relocate(&mut self, target: Target) {
-        let quarter = match target {
-            Target::Quarter(quarter) => Some(quarter).filter(|quarter| quarter.0.is_finite()),
-            Target::Word(word) => self.song.lyrics.words.get(word).and_then(|word| word.start()),
+        let lyrics = &self.song.lyrics;
+        let (position, next_word) = match target {
+            Target::Quarter(quarter) if self.score.is_some() && quarter.0.is_finite() => {
+                let quarter = Quarters(quarter.0.clamp(0.0, self.song.length.0.max(0.0)));
+                let next_word = lyrics.word_at(quarter - Quarters(1e-3)).map_or(0, |word| word + 1);
+                (Position { quarter: Some(quarter), word: lyrics.word_at(quarter) }, next_word)
+            }
+            Target::Word(word) if word < lyrics.words.len() => {
+                let quarter = self.score.as_ref().and(lyrics.words[word].start()).or(self.held.quarter);
+                (Position { quarter, word: Some(word) }, word)
+            }
+            _ => return,
         };
-        if let Some(quarter) = quarter {
-            let quarter = Quarters(quarter.0.clamp(0.0, self.song.length.0.max(0.0)));
-            self.score.relocate(quarter);
-            self.gate = Gate::default();
-            self.held = self.position_at(quarter);
+        if let (Some(score), Some(quarter)) = (&mut self.score, position.quarter) {
+            score.relocate(quarter);
         }
+        self.words.iter_mut().for_each(|words| words.relocate(next_word));
+        self.gate = Gate::default();
+        self.held = position;
     }
 
     /// The performers may now be anywhere: the host has sought or looped, or frames were lost.
     pub fn hint_jump(&mut self) {
-        self.score.hint_jump();
+        self.score.iter_mut().for_each(|score| score.hint_jump());
+        self.words.iter_mut().for_each(|words| words.hint_jump());
     }
 
     pub fn step(&mut self, frame: &Frame) -> Estimate {
-        let voice = self.voice_model.as_mut().map(|model| model.hear(frame));
-        let reading = simd::vectorised(
+        let mut estimate = Estimate { time_s: frame.time_s, ..Estimate::default() };
+        if let Some(singing) = &mut self.singing {
+            let voice = singing.model.hear(frame);
+            singing.presence.step(voice, self.settings.voice_sensitivity);
+            let melody = singing.melody.step(frame, voice);
+            estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
+        }
+        let (notes, words) = simd::vectorised(
             #[inline(always)]
-            || {
-                self.beat.step(frame);
-                self.score.step(frame, &self.beat, voice, &self.settings)
-            },
+            || self.read(frame),
         );
-        let guess = self.position_at(reading.quarter);
-        let state = self.gate.step(reading.confidence, self.settings.threshold);
-        let locked = state == GateState::Locked;
-        if locked {
-            self.held = Position { quarter: Some(Quarters(reading.quarter.0.max(0.0))), ..guess };
+        match (notes, words) {
+            (Some(notes), words) => self.trust_notes(&notes, words, &mut estimate),
+            (None, Some(words)) => {
+                estimate.guess.word = words.word;
+                (estimate.confidence, estimate.next_line_in_s) = (words.confidence, words.next_line_in_s);
+                estimate.tempo_bpm = self.beat.tempo_bpm();
+            }
+            (None, None) => estimate.tempo_bpm = self.beat.tempo_bpm(),
         }
-        Estimate {
-            time_s: frame.time_s,
-            guess,
-            held: self.held,
-            tempo_bpm: reading.tempo_bpm,
-            quarters_per_s: if locked && reading.moving { reading.tempo_bpm / 60.0 } else { 0.0 },
-            confidence: reading.confidence,
-            state,
-            key_semitones: reading.key_semitones,
-            tuning_cents: reading.tuning_cents,
-            pitch_hz: None,
-            next_line_in_s: None,
+        estimate.state = self.gate.step(estimate.confidence, self.settings.threshold);
+        if estimate.state == GateState::Locked {
+            self.held = Position {
+                quarter: estimate.guess.quarter.map(|quarter| Quarters(quarter.0.max(0.0))),
+                ..estimate.guess
+            };
+        } else {
+            (estimate.quarters_per_s, estimate.next_line_in_s) = (0.0, None);
         }
+        Estimate { held: self.held, ..estimate }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, frame: &Frame) -> (Option<Reading>, Option<WordReading>) {
+        self.beat.step(frame);
+        let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
+        let words = match (&mut self.words, voice) {
+            (Some(words), Some((voice, presence))) => Some(words.step(&self.song.lyrics, voice, presence)),
+            _ => None,
+        };
+        let Some(score) = &mut self.score else { return (None, words) };
+        (Some(score.step(frame, &self.beat, voice, &self.settings)), words)
+    }
+
+    /// The score follower hears the phones of its syllables too, so it has the last word. The aligner, which is not
+    /// bound to the tune, tells it where to look; and it carries the aligner through what the words cannot place.
+    fn trust_notes(&mut self, notes: &Reading, words: Option<WordReading>, estimate: &mut Estimate) {
+        let lyrics = &self.song.lyrics;
+        let word = lyrics.word_at(notes.quarter);
+        estimate.guess = Position { quarter: Some(notes.quarter), word };
+        (estimate.tempo_bpm, estimate.confidence) = (notes.tempo_bpm, notes.confidence);
+        (estimate.key_semitones, estimate.tuning_cents) = (notes.key_semitones, notes.tuning_cents);
+        estimate.quarters_per_s = if notes.moving { notes.tempo_bpm / 60.0 } else { 0.0 };
+        let next_line = word.and_then(|word| lyrics.line_of_word(word)).map_or(0, |line| line + 1);
+        let next_start = lyrics.lines.get(next_line).and_then(|line| lyrics.words[line.words.start].start());
+        estimate.next_line_in_s = next_start.map(|start| (start - notes.quarter).0 as f32 * 60.0 / notes.tempo_bpm);
+
+        let (Some(heard), Some(score), Some(aligner)) = (words, &mut self.score, &mut self.words) else { return };
+        let [by_notes, by_words] = [word, heard.word].map(|word| word.map_or(0, |word| word + 1));
+        if by_notes.abs_diff(by_words) <= 3 {
+            return;
+        }
+        if let Some(place) = heard.word.and_then(|word| lyrics.words[word].start()) {
+            score.suggest(place, heard.confidence.powi(2) * 0.05 * DT_S);
+        }
+        aligner.suggest(by_notes, notes.confidence.powi(2) * 0.02 * DT_S);
     }
 
     /// At most a few hundred.
     pub fn particles(&self) -> impl Iterator<Item = Particle> + '_ {
-        self.score.particles()
-    }
-
-    fn position_at(&self, quarter: Quarters) -> Position {
-        Position { quarter: Some(quarter), word: self.song.lyrics.word_at(quarter) }
+        self.score.iter().flat_map(|score| score.particles())
     }
 }
 

@@ -3,14 +3,18 @@
 //! The [`Engine`] has no thread, clock or I/O: frames go in, and one [`Estimate`] comes out for each. Its random
 //! numbers are seeded, so the same frames always give the same estimates.
 
+mod alignment;
 mod beat;
 mod engine;
 mod estimate;
 mod gate;
+mod presence;
 mod probation;
 mod score;
 mod settings;
+mod words;
 
+pub use alignment::{Alignment, OfflineAligner, SungWord};
 pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use settings::Settings;

@@ -3,6 +3,7 @@
 //! Where a sampling filter would throw dice, each particle here splits into "the next note begins now" and "not
 //! yet". Twins are merged and the lightest dropped. A few hundred particles then do the work of many thousands.
 
+use super::ancestry::Ancestry;
 use super::events::Events;
 use super::evidence::{Evidence, KEY_COUNT};
 use super::timing::Timing;
@@ -32,6 +33,8 @@ pub(super) struct Particle {
     /// The performers have stopped at the end of the event.
     pub stopped: bool,
     pub timing: Timing,
+    /// Its latest onset in the [`Ancestry`].
+    pub onset: u32,
 }
 
 impl Particle {
@@ -58,6 +61,7 @@ impl Particle {
 #[derive(Default)]
 pub(super) struct Cloud {
     pub particles: Vec<Particle>,
+    pub ancestry: Ancestry,
     /// Particles that have just begun an event or stopped, and may have twins.
     arrivals: Vec<(u64, Particle)>,
 }
@@ -86,6 +90,7 @@ impl Cloud {
     /// Moves on by one frame, and multiplies each weight by the likelihood of what was heard.
     #[inline(always)]
     pub(super) fn step(&mut self, events: &Events, evidence: &Evidence, ordinary_onset: f32) {
+        self.ancestry.frame = self.ancestry.frame.wrapping_add(1);
         self.branch(events, evidence.quiet);
         self.merge_arrivals(events, evidence, ordinary_onset);
         let rest = evidence.rest();
@@ -156,12 +161,17 @@ impl Cloud {
         self.arrivals.sort_unstable_by_key(|(identity, _)| *identity);
         for twins in self.arrivals.chunk_by(|a, b| a.0 == b.0) {
             let mut merged = twins[0].1;
+            let mut heaviest = merged.weight;
             for (_, twin) in &twins[1..] {
+                if twin.weight > heaviest {
+                    (heaviest, merged.onset) = (twin.weight, twin.onset);
+                }
                 merged.weight += twin.weight;
                 merged.timing.blend(&twin.timing, twin.weight / merged.weight.max(f32::MIN_POSITIVE));
             }
             if !merged.stopped {
                 let event = &events.list[merged.event as usize];
+                merged.onset = self.ancestry.record(merged.onset, merged.event, merged.timing.pace);
                 merged.timing.expect(event, event.length_s);
                 let onset = evidence.onset::<1>(events, event, usize::from(merged.key))[0] / ordinary_onset;
                 merged.weight *= onset + UNHEARD_ONSET_CHANCE * (1.0 - onset);

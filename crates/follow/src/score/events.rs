@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use souffleur_listen::{LOWEST_KEY, SEMITONE_COUNT};
-use souffleur_song::{Note, Quarters, Song};
+use souffleur_song::{Note, Pronunciation, Song};
 
+use super::syllables::{PhoneShares, mark_singer};
 use super::timeline::Timeline;
 use crate::beat::BAND_COUNT;
 
@@ -13,7 +14,7 @@ pub(super) const HARMONICS: [(usize, f32); 6] = [(0, 1.0), (12, 0.75), (19, 0.55
 /// The third harmonic puts a fifth into the chroma of every note.
 pub(super) const CHROMA_FIFTH: f32 = 0.3;
 /// Onsets closer than this are heard as one.
-const CHORD_SPREAD_S: f64 = 0.04;
+pub(super) const CHORD_SPREAD_S: f64 = 0.04;
 /// The rest before the first note that stands for "not yet begun".
 const LEAD_IN_S: f64 = 0.01;
 
@@ -45,6 +46,7 @@ pub(super) struct Event {
     /// The key that the singer has, if any.
     pub sung_key: Option<u8>,
     pub starts_syllable: bool,
+    pub phones: PhoneShares,
 }
 
 pub(super) struct Events {
@@ -67,7 +69,7 @@ struct TimedNote {
 }
 
 impl Events {
-    pub(super) fn new(song: &Song, timeline: &Timeline) -> Self {
+    pub(super) fn new(song: &Song, pronunciations: &[Pronunciation], timeline: &Timeline) -> Self {
         let timed = |note: &Note| TimedNote {
             start_s: timeline.seconds(note.start),
             end_s: timeline.seconds(note.end()),
@@ -116,42 +118,12 @@ impl Events {
             events.list.push(event);
         }
         events.melody_only = single_notes * 20 >= (events.list.len() - 1) * 19 && !events.tones.is_empty();
-        events.mark_voice(song, timeline);
+        mark_singer(&mut events, song, pronunciations, timeline);
         for fermata in &song.fermatas {
             let held = events.index_at(timeline.seconds(fermata.end) - CHORD_SPREAD_S);
             events.list[held].fermata = true;
         }
         events
-    }
-
-    fn mark_voice(&mut self, song: &Song, timeline: &Timeline) {
-        let starts: Vec<Quarters> =
-            song.lyrics.words.iter().flat_map(|word| &word.syllables).map(|s| s.start).collect();
-        let has_syllable = |note: &Note| {
-            let next = starts.partition_point(|start| start.0 < note.start.0 - 0.02);
-            starts.get(next).is_some_and(|start| start.0 < note.start.0 + 0.02)
-        };
-        // The singer's part has a note for each syllable, and few others.
-        let mut fits = vec![0_i64; song.parts.len().max(1)];
-        let mut last_start = vec![None; fits.len()];
-        for note in song.notes.iter().filter(|note| !song.is_drum(note)) {
-            let is_new = last_start[usize::from(note.part)].replace(note.start) != Some(note.start);
-            fits[usize::from(note.part)] += if is_new && has_syllable(note) { 4 } else { -1 };
-        }
-        let singer = (0..fits.len()).rev().max_by_key(|&part| fits[part]).filter(|&part| fits[part] > 0);
-        let is_sung =
-            |note: &&Note| !song.is_drum(note) && (self.melody_only || Some(usize::from(note.part)) == singer);
-        let sung: Vec<&Note> = song.notes.iter().filter(is_sung).collect();
-        self.has_voice = !sung.is_empty();
-        for note in sung {
-            let (start_s, end_s) = (timeline.seconds(note.start), timeline.seconds(note.end()));
-            let first = self.index_at(start_s);
-            self.list[first].starts_syllable = starts.is_empty() || has_syllable(note);
-            self.list[first].sung_key = Some(note.key.min(127));
-            for event in self.list[first + 1..].iter_mut().take_while(|event| event.start_s < end_s - CHORD_SPREAD_S) {
-                event.sung_key = Some(note.key.min(127));
-            }
-        }
     }
 
     fn add_tones(&mut self, ringing: &[Option<TimedNote>], start_s: f64, length_s: f64) -> Range<u32> {

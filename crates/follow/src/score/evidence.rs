@@ -6,6 +6,7 @@
 use souffleur_listen::simd;
 
 use super::events::{Event, Events};
+use super::syllables::ByPhone;
 use crate::DT_S;
 use crate::beat::BAND_COUNT;
 
@@ -39,6 +40,9 @@ pub(super) struct Evidence {
     pub sung: [f32; SLOTS],
     /// The log-likelihood that the singer rests.
     pub unsung: f32,
+    /// The likelihood of each phone, times `phone_weight`.
+    pub phones: ByPhone,
+    pub phone_weight: f32,
     /// The log-likelihood that a syllable begins.
     pub syllable: f32,
     /// From 0 to 1 in silence, for each frame.
@@ -57,6 +61,8 @@ impl Evidence {
         drums: [0.0; _],
         sung: [0.0; _],
         unsung: 0.0,
+        phones: [0.0; _],
+        phone_weight: 0.0,
         syllable: 0.0,
         quiet: 0.0,
         busy: 0.0,
@@ -72,6 +78,8 @@ impl Evidence {
         self.drums.iter_mut().zip(&frame.drums).for_each(|(most, new)| *most = most.max(*new));
         simd::add_scaled(&mut self.sung, 1.0, &frame.sung);
         self.unsung += frame.unsung;
+        simd::add_scaled(&mut self.phones, 1.0, &frame.phones);
+        self.phone_weight += frame.phone_weight;
         self.syllable = self.syllable.max(frame.syllable);
         self.quiet += frame.quiet;
         self.baseline += frame.baseline;
@@ -91,7 +99,11 @@ impl Evidence {
 
     #[inline(always)]
     pub(super) fn sustain<const N: usize>(&self, events: &Events, event: &Event, first_key: usize) -> [f32; N] {
-        let offset = self.baseline + SILENT_NOTE_COST * self.quiet;
+        let mut offset = self.baseline + SILENT_NOTE_COST * self.quiet;
+        if self.phone_weight > 1e-3 && !event.phones.is_empty() {
+            let fit: f32 = event.phones.iter().map(|&(phone, share)| share * self.phones[usize::from(phone)]).sum();
+            offset -= self.phone_weight * simd::ln(fit / self.phone_weight);
+        }
         let mut sums = self.log_sustain(events, event, first_key);
         match event.sung_key {
             Some(key) => simd::add_scaled(&mut sums, 1.0, &self.sung[usize::from(key) + first_key..][..N]),

@@ -1,9 +1,10 @@
 //! Evidence for the one line that a band may be playing around: a singer's, or a score that is only a melody.
 
-use souffleur_listen::{LOWEST_SUNG_KEY, PITCH_STEPS_PER_SEMITONE, Voice, simd};
+use souffleur_listen::{LOWEST_SUNG_KEY, PITCH_STEPS_PER_SEMITONE, Voice, VoiceModel, simd};
 
 use super::evidence::{Evidence, KEY_PADDING, SLOTS};
 use crate::DT_S;
+use crate::presence::Presence;
 
 const STEPS_PER_OCTAVE: usize = 12 * PITCH_STEPS_PER_SEMITONE;
 
@@ -62,7 +63,7 @@ impl Lead {
     #[inline(always)]
     pub(super) fn hear_singer(
         &mut self,
-        voice: &Voice,
+        (voice, presence): (&Voice, &Presence),
         tuning_semitones: f32,
         coverage: f32,
         evidence: &mut Evidence,
@@ -70,13 +71,16 @@ impl Lead {
         self.recent_presence += (voice.presence() - self.recent_presence) * DT_S;
         self.singer = (self.singer * (1.0 - DT_S / 90.0)).max(((self.recent_presence - 0.3) * 2.5).min(1.0));
         let reliance = self.singer * (1.0 - 0.7 * coverage);
-        let weight = VOICE_WEIGHT * reliance;
+        let weight = 0.3 * reliance;
 
         // Charts and singers disagree about octaves all the time.
         let mut folded = [0.0; STEPS_PER_OCTAVE];
         voice.pitches.chunks(STEPS_PER_OCTAVE).for_each(|octave| simd::add_scaled(&mut folded, 1.0, octave));
         let pitched = simd::sum(&folded);
-        let (silent, consonant) = (1.0 - voice.presence(), (voice.presence() - pitched).max(0.0));
+        let (lift, voiced) = (presence.bias.exp(), voice.presence().max(pitched));
+        let silent = (1.0 - voiced) / (1.0 - voiced + voiced * lift);
+        let lift = (1.0 - silent) / voiced.max(1e-9);
+        let (pitched, consonant) = (lift * pitched, lift * (voiced - pitched));
         let centre = tuning_semitones * PITCH_STEPS_PER_SEMITONE as f32;
         let shares: [f32; 15] = std::array::from_fn(|step| simd::exp(-((step as f32 - 7.0 - centre) / 2.8).powi(2)));
         let by_class: [f32; 12] = std::array::from_fn(|class| {
@@ -84,13 +88,20 @@ impl Lead {
             let near: f32 =
                 shares.iter().enumerate().map(|(step, share)| share * folded[(first + step) % STEPS_PER_OCTAVE]).sum();
             // Each factor is how much likelier that is during this note than at any moment.
-            weight * simd::ln(5.0 * near + 0.4 * pitched + 1.2 * consonant + 0.4 * silent + 1e-3)
+            weight * simd::ln(5.0 * lift * near + 0.4 * pitched + 1.2 * consonant + 0.4 * silent + 1e-3)
         });
         for (slot, sung) in evidence.sung.iter_mut().enumerate() {
             *sung = by_class[(slot + 12 - KEY_PADDING) % 12];
         }
-        evidence.unsung = weight * simd::ln(1.8 * silent + 0.5 * voice.presence());
-        evidence.syllable = reliance * (1.0 + 10.0 * voice.vowel_attack()).ln();
+        evidence.unsung = weight * simd::ln(1.8 * silent + 0.5 * (1.0 - silent));
+        evidence.syllable = reliance * 1.0 * (1.0 + 10.0 * voice.vowel_attack()).ln();
+        evidence.phone_weight = 0.25 * reliance;
+        let priors = VoiceModel::state_priors();
+        for (phone, likelihood) in evidence.phones.iter_mut().enumerate().skip(1) {
+            let [chance, prior] = [&voice.phone_states, priors].map(|states| states[2 * phone - 1] + states[2 * phone]);
+            let ratio = silent + lift * chance * (1.0 - priors[0]) / prior;
+            *likelihood = evidence.phone_weight * (0.15 + (1.0 - 0.15) * ratio);
+        }
         reliance
     }
 }

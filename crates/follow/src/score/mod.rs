@@ -3,6 +3,7 @@
 //! Three explanations share one probability: the performers are where some particle is (`cloud`), they have jumped
 //! (`search`), or they are not playing this score (`lost`). The confidence is the share of it near the position.
 
+mod ancestry;
 mod cloud;
 mod events;
 mod evidence;
@@ -10,13 +11,14 @@ mod hearing;
 mod lead;
 mod readout;
 mod search;
+mod syllables;
 mod timeline;
 mod timing;
 
 use std::ops::Range;
 
 use souffleur_listen::{Frame, Voice, simd};
-use souffleur_song::{Quarters, Song};
+use souffleur_song::{Pronunciation, Quarters, Song};
 
 use self::cloud::{Cloud, Particle};
 use self::events::Events;
@@ -29,6 +31,7 @@ use self::timeline::Timeline;
 use self::timing::Timing;
 use crate::Settings;
 use crate::beat::Beat;
+use crate::presence::Presence;
 use crate::probation::Probation;
 
 /// Paces to start from, and their chances.
@@ -99,6 +102,8 @@ struct Take {
     place_s: f64,
     pace: f32,
     key: u8,
+    leading_onset: u32,
+    delay_s: f32,
 }
 
 impl Take {
@@ -128,18 +133,20 @@ impl Take {
             place_s: events.span_s().start,
             pace: 1.0,
             key: MOST_SEMITONES as u8,
+            leading_onset: 0,
+            delay_s: ANALYSIS_DELAY_S,
         }
     }
 }
 
 impl ScoreFollower {
-    pub(crate) fn new(song: &Song) -> Self {
+    pub(crate) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
         let timeline = Timeline::new(song);
-        let events = Events::new(song, &timeline);
+        let events = Events::new(song, pronunciations, &timeline);
         Self { search: Search::new(&events), take: Take::new(&events), timeline, events }
     }
 
-    pub(crate) fn listens_for_a_voice(&self) -> bool {
+    pub(crate) fn has_voice(&self) -> bool {
         self.events.has_voice
     }
 
@@ -169,6 +176,24 @@ impl ScoreFollower {
         self.take.pending_jump = 0.5;
     }
 
+    /// Other evidence says, with probability `chance`, that the performers are just past `place`.
+    pub(crate) fn suggest(&mut self, place: Quarters, chance: f32) {
+        let place_s = self.timeline.seconds(place);
+        let mass = self.search.wandering_keys().map(|share| share * chance / self.take.search_scale);
+        self.search.add_mass(place_s - 0.2..place_s + 0.6, mass);
+    }
+
+    pub(crate) fn keep_ancestry(&mut self) {
+        self.take.cloud.ancestry.is_kept = true;
+    }
+
+    /// With hindsight, the place at the end of each frame so far.
+    pub(crate) fn path(&self) -> Vec<Quarters> {
+        let take = &self.take;
+        let places_s = take.cloud.ancestry.places_s(take.leading_onset, &self.events, take.delay_s);
+        places_s.into_iter().map(|place_s| self.timeline.quarters(place_s)).collect()
+    }
+
     /// Drops what was believed in other keys than the one that the user has just set.
     pub(crate) fn key_changed(&mut self, settings: &Settings) {
         if let Some(key) = fixed_key(settings) {
@@ -178,7 +203,13 @@ impl ScoreFollower {
     }
 
     #[inline(always)]
-    pub(crate) fn step(&mut self, frame: &Frame, beat: &Beat, voice: Option<&Voice>, settings: &Settings) -> Reading {
+    pub(crate) fn step(
+        &mut self,
+        frame: &Frame,
+        beat: &Beat,
+        voice: Option<(&Voice, &Presence)>,
+        settings: &Settings,
+    ) -> Reading {
         if beat.has_surged() && self.take.anchor.manner.is_none() {
             self.wait_afresh();
         }
@@ -208,7 +239,8 @@ impl ScoreFollower {
             take.cloud.weigh_by_pulse(events, beat, BLOCK_S);
             self.finish_block(&key_belief, settings);
         }
-        self.read(ANALYSIS_DELAY_S + reliance * VOICE_EXTRA_DELAY_S)
+        self.take.delay_s = ANALYSIS_DELAY_S + reliance * 0.05;
+        self.read()
     }
 
     /// Brings the coarse filters up to date, and moves probability between the three explanations.
@@ -263,6 +295,7 @@ impl ScoreFollower {
                 event: index as u32,
                 key: proposal.key,
                 stopped: false,
+                onset: self.take.leading_onset,
                 timing,
             });
         }
@@ -275,7 +308,14 @@ impl ScoreFollower {
         {
             for (pace, pace_chance) in paces {
                 let (weight, timing) = (mass * key_chance * pace_chance, Timing::new(known_pace * pace, 0.13));
-                self.take.cloud.particles.push(Particle { weight, event, key: key as u8, stopped: true, timing });
+                self.take.cloud.particles.push(Particle {
+                    weight,
+                    event,
+                    key: key as u8,
+                    stopped: true,
+                    onset: self.take.leading_onset,
+                    timing,
+                });
             }
         }
     }
@@ -300,9 +340,9 @@ impl ScoreFollower {
         belief.map(|share| share / total)
     }
 
-    fn read(&mut self, delay_s: f32) -> Reading {
+    fn read(&mut self) -> Reading {
         let take = &mut self.take;
-        let consensus = take.readout.read(&self.events, &take.cloud.particles, take.place_s, delay_s);
+        let consensus = take.readout.read(&self.events, &take.cloud.particles, take.place_s, take.delay_s);
         let confidence = consensus.map_or(0.0, |consensus| self.accept(&consensus));
         let take = &self.take;
         Reading {
@@ -342,7 +382,7 @@ impl ScoreFollower {
         if consensus.moving {
             take.pace += (consensus.pace - take.pace) * 0.1;
         }
-        take.key = consensus.leader.key;
+        (take.key, take.leading_onset) = (consensus.leader.key, consensus.leader.onset);
         if confidence > 0.95 {
             take.anchor = Anchor { event: consensus.leader.event, manner: Some((take.key, take.pace)) };
             take.readout.awaited_at = 0;

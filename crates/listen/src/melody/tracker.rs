@@ -58,7 +58,7 @@ mod tests {
 
     /// A4 is state 132.
     fn hear(tracker: &mut MelodyTracker, peak: f32, chances: &[(usize, f32)], frames: usize) -> Melody {
-        let mut voice = Voice { phone_states: [0.0; _], pitches: [0.0; _], summary: [0.0; _] };
+        let mut voice = Voice::default();
         chances.iter().for_each(|&(state, chance)| voice.pitches[state] = chance);
         (0..frames).fold(Melody::default(), |_, _| tracker.step(&Frame { peak, ..Frame::SILENT }, &voice))
     }

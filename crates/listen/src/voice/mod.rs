@@ -12,6 +12,8 @@ use crate::{Frame, simd};
 
 /// A [`Voice`] describes the moment this long before the end of its frame.
 pub const VOICE_DELAY_S: f64 = 0.1;
+/// How many frames later than the rest of a [`Voice`] its `newest_phone_states` are.
+pub const VOICE_LOOK_AHEAD_FRAMES: usize = 4;
 
 /// The phones of all languages, silence first, then the vowels.
 pub const PHONE_NAMES: [&str; 43] = [
@@ -36,8 +38,17 @@ pub struct Voice {
     pub phone_states: [f32; PHONE_STATE_COUNT],
     /// Probabilities; what they lack of 1 is the chance of no pitch.
     pub pitches: [f32; PITCH_STATE_COUNT],
+    /// A first impression of the frame just heard, which is less sure.
+    pub newest_phone_states: [f32; PHONE_STATE_COUNT],
     /// The last layer's activity, of zero mean and unit variance: what adapting to a singer works on.
     pub summary: [f32; VOICE_SUMMARY_LENGTH],
+}
+
+impl Default for Voice {
+    fn default() -> Self {
+        let silence = std::array::from_fn(|state| f32::from(state == 0));
+        Self { phone_states: silence, pitches: [0.0; _], newest_phone_states: silence, summary: [0.0; _] }
+    }
 }
 
 impl Voice {
@@ -60,8 +71,7 @@ pub struct VoiceModel {
 
 impl Default for VoiceModel {
     fn default() -> Self {
-        let voice = Voice { phone_states: [0.0; _], pitches: [0.0; _], summary: [0.0; _] };
-        Self { bands: Bands::new(), network: Network::new(), voice }
+        Self { bands: Bands::new(), network: Network::new(), voice: Voice::default() }
     }
 }
 
@@ -71,12 +81,20 @@ impl VoiceModel {
         &weights::WEIGHTS.state_priors
     }
 
+    /// What [`Self::hear`] last returned.
+    pub fn latest(&self) -> &Voice {
+        &self.voice
+    }
+
     pub fn hear(&mut self, frame: &Frame) -> &Voice {
         simd::vectorised(
             #[inline(always)]
             || {
                 let mut outputs = self.network.step(&self.bands.levels(frame), &mut self.voice.summary);
-                let (states, pitches) = outputs.split_at_mut(PHONE_STATE_COUNT);
+                let (states, rest) = outputs.split_at_mut(PHONE_STATE_COUNT);
+                let (pitches, newest_states) = rest.split_at_mut(PITCH_STATE_COUNT + 1);
+                simd::softmax(newest_states);
+                self.voice.newest_phone_states.copy_from_slice(newest_states);
                 simd::softmax(states);
                 simd::softmax(pitches);
                 self.voice.phone_states.copy_from_slice(states);
@@ -116,7 +134,9 @@ mod tests {
         let voices: Vec<Voice> = voices.step_by(5).collect();
         assert_eq!(voices.len() * weights::OUTPUTS, expected.len());
         for (voice, expected) in voices.iter().zip(expected.chunks(weights::OUTPUTS)) {
-            for (ours, theirs) in voice.phone_states.iter().chain(&voice.pitches).zip(expected) {
+            let no_pitch = [1.0 - simd::sum(&voice.pitches)];
+            let outputs = [&voice.phone_states[..], &voice.pitches, &no_pitch, &voice.newest_phone_states].concat();
+            for (ours, theirs) in outputs.iter().zip(expected) {
                 assert!((ours - theirs).abs() < 0.003, "{ours} against {theirs}");
             }
         }

@@ -6,7 +6,7 @@ use super::{PHONE_STATE_COUNT, PITCH_STATE_COUNT, VOICE_SUMMARY_LENGTH};
 
 pub(super) const WIDTH: usize = VOICE_SUMMARY_LENGTH;
 pub(super) const TAPS: usize = 3;
-pub(super) const OUTPUTS: usize = PHONE_STATE_COUNT + PITCH_STATE_COUNT + 1;
+pub(super) const OUTPUTS: usize = 2 * PHONE_STATE_COUNT + PITCH_STATE_COUNT + 1;
 pub(super) const EARLY_BLOCKS: usize = 3;
 pub(super) const DILATIONS: [usize; 8] = [1, 2, 1, 3, 2, 5, 8, 12];
 

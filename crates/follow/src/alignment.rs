@@ -1,0 +1,113 @@
+//! Alignment with hindsight: the whole recording is heard before any of it is placed.
+
+use std::sync::Arc;
+
+use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S};
+use souffleur_song::{Lyrics, Song};
+
+use crate::words::offline::Recorded;
+use crate::{Engine, Estimate, GateState, Position, Settings};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// One for each frame. `time_s` is the moment described.
+    pub estimates: Vec<Estimate>,
+    /// In the order sung. A word may come twice, or not at all.
+    pub words: Vec<SungWord>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SungWord {
+    /// Index into the song's words.
+    pub word: usize,
+    pub start_s: f64,
+    pub end_s: f64,
+    pub confidence: f32,
+}
+
+/// Where hindsight puts one frame.
+pub(crate) struct Placed {
+    pub position: Position,
+    /// The word is sounding, and not just the last one sung.
+    pub sounding: bool,
+    pub confidence: f32,
+}
+
+pub struct OfflineAligner {
+    engine: Engine,
+    live: Vec<Estimate>,
+    recording: Vec<Recorded>,
+}
+
+impl OfflineAligner {
+    pub fn new(song: Arc<Song>, settings: Settings) -> Self {
+        let mut engine = Engine::new(song, settings);
+        engine.score.iter_mut().for_each(|score| score.keep_ancestry());
+        Self { engine, live: Vec::new(), recording: Vec::new() }
+    }
+
+    pub fn push(&mut self, frame: &Frame) {
+        self.live.push(self.engine.step(frame));
+        if let (None, Some(singing)) = (&self.engine.score, &self.engine.singing) {
+            self.recording.push(Recorded::new(singing.model.latest(), singing.presence.chance));
+        }
+    }
+
+    pub fn finish(self) -> Alignment {
+        let Self { engine, mut live, recording } = self;
+        let placed = match (&engine.score, &engine.words, &engine.singing) {
+            (Some(score), ..) => place_in_score(&engine.song.lyrics, score.path(), &live),
+            (None, Some(words), Some(singing)) => {
+                let mut placed = words.align(&recording, singing.presence.bias);
+                placed.drain(..placed.len().min((VOICE_DELAY_S / FRAME_S).round() as usize));
+                placed
+            }
+            _ => Vec::new(),
+        };
+        let words = sung_words(&live, &placed);
+        let (mut held, mut state) = (Position::default(), GateState::Waiting);
+        for (frame, estimate) in live.iter_mut().enumerate() {
+            let Some(&Placed { position, confidence, .. }) = placed.get(frame).or(placed.last()) else { break };
+            let has_begun = position.word.is_some() || position.quarter.is_some_and(|quarter| quarter.0 >= 0.0);
+            if has_begun && confidence >= engine.settings.threshold {
+                (held, state) = (position, GateState::Locked);
+            } else if state == GateState::Locked {
+                state = GateState::Unsure;
+            }
+            *estimate = Estimate { guess: position, held, confidence, state, next_line_in_s: None, ..*estimate };
+        }
+        Alignment { estimates: live, words }
+    }
+}
+
+fn place_in_score(lyrics: &Lyrics, path: Vec<souffleur_song::Quarters>, live: &[Estimate]) -> Vec<Placed> {
+    // The path is as sure as the live follower is, or soon becomes, of a place on it.
+    let agrees = |estimate: &Estimate, place: f64| {
+        estimate.guess.quarter.is_some_and(|live| (live.0 - place).abs() < f64::from(estimate.tempo_bpm) / 60.0)
+    };
+    let mut confidence = 0.0_f32;
+    let place = |(quarter, estimate): (souffleur_song::Quarters, &Estimate)| {
+        confidence = (confidence * 0.998).max(if agrees(estimate, quarter.0) { estimate.confidence } else { 0.0 });
+        let word = lyrics.word_at(quarter);
+        let last_syllable = word.and_then(|word| lyrics.words[word].syllables.last());
+        let sounding = last_syllable.is_some_and(|syllable| quarter.0 < syllable.end.0 - 0.02);
+        Placed { position: Position { quarter: Some(quarter), word }, sounding, confidence }
+    };
+    let mut placed: Vec<Placed> = path.into_iter().zip(live).rev().map(place).collect();
+    placed.reverse();
+    placed
+}
+
+fn sung_words(live: &[Estimate], placed: &[Placed]) -> Vec<SungWord> {
+    let mut words = Vec::new();
+    let mut first = 0;
+    for run in placed.chunk_by(|a, b| a.position.word == b.position.word) {
+        if let (Some(word), Some(last)) = (run[0].position.word, run.iter().rposition(|frame| frame.sounding)) {
+            let (start_s, end_s) = (live[first].time_s, live[first + last].time_s + FRAME_S);
+            words.push(SungWord { word, start_s, end_s, confidence: run[last / 2].confidence });
+        }
+        first += run.len();
+    }
+    words
+}

@@ -1,0 +1,256 @@
+//! Lyrics as a network of phone states, with pauses, ad-libs, dropped sounds and repeated or skipped lines.
+
+use std::ops::Range;
+
+use souffleur_listen::PHONE_STATE_COUNT;
+use souffleur_song::{Coverage, Phone, Pronunciation, Song};
+
+/// What a state listens for: one of the voice model's phone states, or one of these.
+pub(super) const PAUSE: usize = 0;
+pub(super) const ANY_VOICE: usize = PHONE_STATE_COUNT;
+pub(super) const SOUND_COUNT: usize = PHONE_STATE_COUNT + 1;
+
+pub(super) const PACE_COUNT: usize = 4;
+/// One value for each pace of singing, from rap to hymn.
+pub(super) type ByPace = [f32; PACE_COUNT];
+
+/// How long a state lasts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dwell {
+    Consonant,
+    VowelAttack,
+    Vowel,
+    HeldVowel,
+    WordPause,
+    LinePause,
+    Break,
+    AdLib,
+}
+
+pub(super) const DWELL_COUNT: usize = 8;
+
+/// The chance of leaving a state of each [`Dwell`] in a frame.
+pub(super) fn exit_chances() -> [ByPace; DWELL_COUNT] {
+    let mean_frames: [ByPace; _] = [
+        [1.5, 1.9, 2.3, 2.8].map(|x| x * 1.0),
+        [2.0, 2.6, 3.0, 3.0],
+        [2.0, 4.0, 7.5, 14.0].map(|x| x * 1.0),
+        [10.0, 18.0, 26.0, 40.0],
+        [8.0, 12.0, 16.0, 22.0],
+        [18.0, 28.0, 36.0, 45.0],
+        [400.0; _],
+        [40.0; _],
+    ];
+    mean_frames.map(|frames| frames.map(f32::recip))
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub sound: u8,
+    pub dwell: Dwell,
+    /// The pace may change on the way in.
+    pub starts_word: bool,
+    /// How many words have begun: 0 before the first.
+    pub words_begun: u32,
+    edges: Range<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub from: u32,
+    pub chance: f32,
+}
+
+/// Where a jump may land.
+pub(super) struct Entry {
+    pub state: usize,
+    /// The shares of all entries sum to 1.
+    pub share: f32,
+}
+
+pub(super) struct Network {
+    /// In the order of the words. State 0 is the wait before the first.
+    pub states: Vec<State>,
+    edges: Vec<Edge>,
+    pub entries: Vec<Entry>,
+}
+
+impl State {
+    pub(super) fn is_between_lines(&self) -> bool {
+        matches!(self.dwell, Dwell::LinePause | Dwell::Break | Dwell::AdLib)
+    }
+}
+
+impl Network {
+    /// From as many words of `song` as there are `pronunciations`.
+    pub(super) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
+        let mut builder = Builder::default();
+        let mut ends = builder.add_break(&[]);
+        // The ways into each line, and its pauses.
+        let mut lines: Vec<(Vec<Edge>, Vec<Edge>)> = Vec::new();
+        let mut stanza_start = 0;
+        for (index, line) in song.lyrics.lines.iter().enumerate() {
+            let sung: Vec<usize> = line
+                .words
+                .clone()
+                .filter(|&word| pronunciations.get(word).is_some_and(|p| p.coverage != Coverage::Silent))
+                .collect();
+            let mut ways_in = Vec::new();
+            for &word in &sung {
+                builder.words_begun = word as u32 + 1;
+                let (is_first, is_last) = (word == sung[0], word == sung[sung.len() - 1]);
+                let starts;
+                (starts, ends) = builder.add_word(&pronunciations[word].variants, &ends, is_last);
+                builder.entries.push(Entry { state: starts[0].from as usize, share: if is_first { 4.0 } else { 1.0 } });
+                if is_first {
+                    ways_in = starts;
+                }
+                if !is_last {
+                    let pause = builder.add_state(PAUSE, Dwell::WordPause, &ends, 0.12);
+                    ends = scaled(&ends, 1.0 - 0.12).chain([pause]).collect();
+                }
+            }
+            if sung.is_empty() {
+                continue;
+            }
+            let ends_stanza = song.sections.binary_search_by_key(&(index + 1), |section| section.first_line).is_ok();
+            let (to_pause, to_break) = if ends_stanza { (0.45, 0.4) } else { (0.6, 0.1) };
+            let mut pauses = vec![builder.add_state(PAUSE, Dwell::LinePause, &ends, to_pause)];
+            pauses.extend(builder.add_break(&scaled(&ends, to_break).collect::<Vec<_>>()));
+            ends = scaled(&ends, 1.0 - to_pause - to_break).chain(pauses.iter().copied()).collect();
+
+            builder.link(&pauses, &ways_in, 0.003);
+            if let [.., (_, two_before), _] = &lines[..] {
+                builder.link(two_before, &ways_in, 0.003);
+            }
+            lines.push((ways_in, pauses));
+            if ends_stanza {
+                builder.link(&lines[lines.len() - 1].1, &lines[stanza_start].0, 0.003);
+                stanza_start = lines.len();
+            }
+        }
+        builder.finish()
+    }
+
+    #[inline(always)]
+    pub(super) fn edges_into(&self, state: &State) -> &[Edge] {
+        &self.edges[state.edges.start as usize..state.edges.end as usize]
+    }
+
+    /// The states in which the count of words begun is within `counts`.
+    pub(super) fn states_of(&self, counts: Range<u32>) -> Range<usize> {
+        let [first, end] =
+            [counts.start, counts.end].map(|count| self.states.partition_point(|state| state.words_begun < count));
+        first..end
+    }
+
+    pub(super) fn entries_in(&self, states: Range<usize>) -> &[Entry] {
+        let [first, end] =
+            [states.start, states.end].map(|state| self.entries.partition_point(|entry| entry.state < state));
+        &self.entries[first..end]
+    }
+}
+
+fn scaled(edges: &[Edge], factor: f32) -> impl Iterator<Item = Edge> + '_ {
+    // Dropping many sounds in a row is not worth the edges that it takes.
+    edges.iter().map(move |edge| Edge { chance: edge.chance * factor, ..*edge }).filter(|edge| edge.chance > 2e-3)
+}
+
+#[derive(Default)]
+struct Builder {
+    states: Vec<(State, Vec<Edge>)>,
+    entries: Vec<Entry>,
+    words_begun: u32,
+}
+
+impl Builder {
+    /// Returns the way out of the new state.
+    fn add_state(&mut self, sound: usize, dwell: Dwell, ways_in: &[Edge], chance: f32) -> Edge {
+        let state = State { sound: sound as u8, dwell, starts_word: false, words_begun: self.words_begun, edges: 0..0 };
+        self.states.push((state, scaled(ways_in, chance).collect()));
+        Edge { from: self.states.len() as u32 - 1, chance: 1.0 }
+    }
+
+    /// `targets` name states by their `from`.
+    fn link(&mut self, sources: &[Edge], targets: &[Edge], chance: f32) {
+        for target in targets {
+            let edges = sources.iter().map(|source| Edge { chance: source.chance * target.chance * chance, ..*source });
+            self.states[target.from as usize].1.extend(edges);
+        }
+    }
+
+    /// A long pause, with humming and ad-libs in it.
+    fn add_break(&mut self, ways_in: &[Edge]) -> Vec<Edge> {
+        let pause = self.add_state(PAUSE, Dwell::Break, ways_in, 0.7);
+        let ad_lib = self.add_state(ANY_VOICE, Dwell::AdLib, ways_in, 0.3);
+        self.link(&[pause], &[ad_lib], 0.3);
+        self.link(&[ad_lib], &[pause], 0.9);
+        vec![Edge { chance: 1.0 - 0.3, ..pause }, Edge { chance: 0.1, ..ad_lib }]
+    }
+
+    /// Returns the first state of each variant with its chance, and the ways out.
+    fn add_word(&mut self, variants: &[Vec<Phone>], ways_in: &[Edge], ends_line: bool) -> (Vec<Edge>, Vec<Edge>) {
+        let (mut starts, mut ends) = (Vec::new(), Vec::new());
+        if variants.is_empty() {
+            let unknown = self.add_state(ANY_VOICE, Dwell::HeldVowel, ways_in, 1.0);
+            return (vec![unknown], vec![unknown]);
+        }
+        for (rank, phones) in variants.iter().enumerate() {
+            let chance = (if rank == 0 { 2.0 } else { 1.0 }) / (variants.len() + 1) as f32;
+            let first = self.states.len();
+            let last_vowel = phones.iter().rposition(|phone| phone.is_vowel());
+            let mut ways: Vec<Edge> = scaled(ways_in, chance).collect();
+            for (place, &phone) in phones.iter().enumerate() {
+                let hold_chance = if ends_line && Some(place) == last_vowel { 0.6 } else { 0.12 };
+                ways = self.add_phone(phone, &ways, hold_chance, place + 1 == phones.len());
+            }
+            self.states[first].0.starts_word = true;
+            starts.push(Edge { from: first as u32, chance });
+            ends.extend(ways);
+        }
+        (starts, ends)
+    }
+
+    fn add_phone(&mut self, phone: Phone, ways_in: &[Edge], hold_chance: f32, ends_word: bool) -> Vec<Edge> {
+        let (attack_sound, sound) = (2 * phone.index() - 1, 2 * phone.index());
+        let with = |edge: Edge, chance: f32| Edge { chance, ..edge };
+        let drop_chance = if phone.is_vowel() {
+            0.01
+        } else if ends_word {
+            0.15
+        } else {
+            0.04
+        };
+        let mut ways_out: Vec<Edge> = scaled(ways_in, drop_chance).filter(|edge| edge.chance > 5e-3).collect();
+        if phone.is_vowel() {
+            let attack = self.add_state(attack_sound, Dwell::VowelAttack, ways_in, 1.0 - drop_chance);
+            let body = self.add_state(sound, Dwell::Vowel, &[attack], 1.0);
+            let held = self.add_state(sound, Dwell::HeldVowel, &[body], hold_chance);
+            ways_out.extend([with(body, 1.0 - hold_chance), held]);
+        } else {
+            let attack = self.add_state(attack_sound, Dwell::Consonant, ways_in, 1.0 - drop_chance);
+            let body = self.add_state(sound, Dwell::Consonant, &[attack], 0.9);
+            ways_out.push(with(attack, 0.1));
+            // Singers hum on nasals, and lean on the glide of a diphthong.
+            if hold_chance > 0.0 && ends_word && matches!(phone.name(), "m" | "n" | "ng" | "l" | "r" | "yy" | "ww") {
+                let held = self.add_state(sound, Dwell::HeldVowel, &[body], 0.08);
+                ways_out.extend([with(body, 1.0 - 0.08), held]);
+            } else {
+                ways_out.push(body);
+            }
+        }
+        ways_out
+    }
+
+    fn finish(mut self) -> Network {
+        let total: f32 = self.entries.iter().map(|entry| entry.share).sum();
+        self.entries.iter_mut().for_each(|entry| entry.share /= total);
+        let mut network = Network { states: Vec::new(), edges: Vec::new(), entries: self.entries };
+        for (state, edges) in self.states {
+            let first = network.edges.len() as u32;
+            network.edges.extend(edges);
+            network.states.push(State { edges: first..network.edges.len() as u32, ..state });
+        }
+        network
+    }
+}

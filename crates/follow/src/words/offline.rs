@@ -1,0 +1,138 @@
+//! Aligns lyrics with a whole recording: forward, back along the best path, adapt to the singer, and again.
+
+use souffleur_listen::{Voice, simd};
+
+use super::network::{Dwell, Network, PAUSE};
+use super::singer::{Chances, Singer, Summary};
+use super::sounds::Ear;
+use super::trellis::{Column, Likelihoods, heaviest, predecessor};
+use super::{Rival, WordFollower};
+use crate::alignment::Placed;
+use crate::{DT_S, Position};
+
+/// The forward pass keeps one column in this many, and the way back computes the others again.
+const CHECKPOINT_FRAMES: usize = 256;
+/// Each half of the recording is heard with what the other half taught, so that no mistake can confirm itself.
+const FOLD_FRAMES: usize = 400;
+const JUMPS_PER_FRAME: f32 = 1e-6;
+/// The evidence this far to either side decides the confidence.
+const CONFIDENCE_REACH_FRAMES: usize = 200;
+
+pub(crate) struct Recorded {
+    chances: Chances,
+    summary: Summary,
+    presence: f32,
+}
+
+impl Recorded {
+    pub(crate) fn new(voice: &Voice, presence: f32) -> Self {
+        Self { chances: voice.phone_states, summary: voice.summary, presence }
+    }
+}
+
+impl WordFollower {
+    pub(crate) fn align(&self, recording: &[Recorded], voice_bias: f32) -> Vec<Placed> {
+        simd::vectorised(
+            #[inline(always)]
+            || {
+                let mut singers = [Singer::new(), Singer::new()];
+                let mut passes_left = 3.0 as usize;
+                loop {
+                    let mut ear = Ear::new();
+                    let frames: Vec<Likelihoods> = (0..)
+                        .zip(recording)
+                        .map(|(frame, heard)| {
+                            let chances = singers[frame / FOLD_FRAMES % 2].adapted(&heard.chances, &heard.summary);
+                            ear.likelihoods(&chances, voice_bias)
+                        })
+                        .collect();
+                    let (path, fits) = best_path(&self.network, &frames);
+                    passes_left -= 1;
+                    if passes_left == 0 {
+                        return self.describe(recording, &frames, &path, &fits);
+                    }
+                    singers = adapt(&self.network, recording, &path);
+                }
+            },
+        )
+    }
+
+    fn describe(&self, recording: &[Recorded], frames: &[Likelihoods], path: &[usize], fits: &[f32]) -> Vec<Placed> {
+        let mut rival = Rival::new(&self.rival_network);
+        let (mut lead, mut sung_s) = (vec![0.0], vec![0.0]);
+        for ((likelihoods, heard), fit) in frames.iter().zip(recording).zip(fits) {
+            let gain = (fit / rival.step(&self.rival_network, likelihoods, heard.presence)).ln();
+            lead.push(lead[lead.len() - 1] + f64::from(gain));
+            sung_s.push(sung_s[sung_s.len() - 1] + f64::from(heard.presence * DT_S));
+        }
+        let describe = |(frame, &state): (usize, &usize)| {
+            let state = &self.network.states[state];
+            let reach_s = CONFIDENCE_REACH_FRAMES as f64 * f64::from(DT_S);
+            let first = sung_s.partition_point(|&s| s < sung_s[frame] - reach_s);
+            let last = sung_s.partition_point(|&s| s <= sung_s[frame] + reach_s) - 1;
+            let is_word = usize::from(state.sound) != PAUSE && state.dwell != Dwell::AdLib;
+            Placed {
+                position: Position { quarter: None, word: (state.words_begun as usize).checked_sub(1) },
+                sounding: is_word,
+                confidence: 1.0 / (1.0 + (lead[first] - lead[last]).exp() as f32),
+            }
+        };
+        path.iter().enumerate().map(describe).collect()
+    }
+}
+
+#[inline(always)]
+fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 2] {
+    let mut singers = [Singer::new(), Singer::new()];
+    let mut order: Vec<usize> = (0..recording.len()).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut order);
+    for frame in order {
+        let (heard, sound) = (&recording[frame], usize::from(network.states[path[frame]].sound));
+        singers[1 - frame / FOLD_FRAMES % 2].learn(&heard.chances, &heard.summary, sound, 0.002);
+    }
+    singers
+}
+
+/// Moves `column` on by a frame, and returns the frame's likelihood, which is also the column's new mass.
+#[inline(always)]
+fn forward(network: &Network, column: &mut Column, mass: f32, likelihoods: &Likelihoods) -> f32 {
+    column.enter(&network.entries, JUMPS_PER_FRAME * mass);
+    column.step(network, 0..network.states.len(), likelihoods, mass.recip());
+    column.mass_in(0..network.states.len()).max(1e-20)
+}
+
+/// The state in each frame, and each frame's likelihood.
+#[inline(always)]
+fn best_path(network: &Network, frames: &[Likelihoods]) -> (Vec<usize>, Vec<f32>) {
+    let mut column = Column::new(network);
+    column.wait_in(0);
+    let (mut checkpoints, mut fits, mut mass) = (Vec::new(), Vec::new(), 1.0);
+    for (frame, likelihoods) in frames.iter().enumerate() {
+        if frame % CHECKPOINT_FRAMES == 0 {
+            checkpoints.push((column.masses.clone(), mass));
+        }
+        mass = forward(network, &mut column, mass, likelihoods);
+        fits.push(mass);
+    }
+
+    let mut path = Vec::with_capacity(frames.len());
+    let mut columns = vec![Vec::new(); CHECKPOINT_FRAMES];
+    for (block, checkpoint) in frames.chunks(CHECKPOINT_FRAMES).zip(checkpoints).rev() {
+        (column.masses, mass) = checkpoint;
+        for (likelihoods, masses) in block.iter().zip(&mut columns) {
+            mass = forward(network, &mut column, mass, likelihoods);
+            column.sum_paces_into(masses);
+        }
+        for masses in columns[..block.len()].iter().rev() {
+            path.push(path.last().map_or_else(|| heaviest(masses), |&later| step_back(network, masses, later)));
+        }
+    }
+    path.reverse();
+    (path, fits)
+}
+
+fn step_back(network: &Network, earlier: &[f32], state: usize) -> usize {
+    let (before, mass) = predecessor(network, earlier, state);
+    let jumped = network.entries_in(state..state + 1).first().map_or(0.0, |entry| JUMPS_PER_FRAME * entry.share);
+    if jumped > 0.0 && jumped * simd::sum(earlier) > mass { heaviest(earlier) } else { before }
+}

@@ -1,0 +1,104 @@
+//! From the voice model's probabilities to how well each sound of the lyrics fits.
+
+use std::sync::LazyLock;
+
+use souffleur_listen::{PHONE_NAMES, PHONE_STATE_COUNT, VOWEL_COUNT, VoiceModel, simd};
+
+use super::network::{ANY_VOICE, PAUSE};
+use super::singer::Chances;
+use super::trellis::Likelihoods;
+
+/// Phones that singers, and a network under a band, put for one another.
+const ALIKE: [&str; 22] = [
+    "a ah ao",
+    "a ae ah",
+    "ae eh ah",
+    "eh e ih",
+    "ih i e",
+    "ao o",
+    "o uh ah",
+    "uh u o",
+    "er ah oe r",
+    "ue i u",
+    "i yy y",
+    "e ih yy",
+    "u ww w l",
+    "o ww l ao",
+    "m n ng",
+    "dx d r l",
+    "b p v",
+    "d t dh",
+    "g k x",
+    "v f th dh",
+    "s z",
+    "sh zh ch jh",
+];
+
+/// Row `p` holds how often phone `p` of the lyrics comes out as each phone.
+static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
+    let row = |phone: usize| {
+        let groups = || {
+            ALIKE
+                .iter()
+                .map(|group| group.split(' '))
+                .filter(|group| group.clone().any(|name| name == PHONE_NAMES[phone]))
+        };
+        let mut row = PHONE_NAMES
+            .map(|other| f32::from(other != PHONE_NAMES[phone] && groups().flatten().any(|name| name == other)));
+        let share = if phone <= VOWEL_COUNT { 0.5 } else { 0.25 } / simd::sum(&row).max(1.0);
+        row.iter_mut().for_each(|other| *other *= share);
+        row[phone] = 1.0 - simd::sum(&row);
+        row
+    };
+    (0..PHONE_NAMES.len()).map(row).collect()
+});
+
+/// Weighs each frame by what is new in it. A vowel held for a second is one piece of evidence, not fifty.
+#[derive(Clone)]
+pub(super) struct Ear {
+    recent: Chances,
+    /// How often the model hears each state in this singer and mix, out of `voiced_frames`.
+    usual: Chances,
+    voiced_frames: f32,
+}
+
+impl Ear {
+    pub(super) fn new() -> Self {
+        let priors = VoiceModel::state_priors();
+        Self { recent: [0.0; _], usual: priors.map(|prior| prior / (1.0 - priors[PAUSE])), voiced_frames: 500.0 }
+    }
+
+    /// `voice_bias` is added to the log-odds of a voice.
+    #[inline(always)]
+    pub(super) fn likelihoods(&mut self, chances: &Chances, voice_bias: f32) -> Likelihoods {
+        let priors = VoiceModel::state_priors();
+        let voiced = simd::sum(&chances[1..]).max(1e-9);
+        let mut ratios = [0.0; PHONE_STATE_COUNT];
+        let mut familiar = 0.0;
+        self.voiced_frames = (self.voiced_frames + voiced).min(4000.0);
+        for state in 1..PHONE_STATE_COUNT {
+            let chance = chances[state] / voiced;
+            familiar += chance.min(self.recent[state]);
+            self.recent[state] += (chance - self.recent[state]) * 0.2;
+            self.usual[state] += (chance - self.usual[state]) * voiced / self.voiced_frames;
+            let trained = priors[state] / (1.0 - priors[PAUSE]);
+            ratios[state] = chance / (trained + 0.8 * (self.usual[state] - trained));
+        }
+        let phone_weight = 0.4 * (1.0 - 0.9 * familiar);
+        let silent = chances[PAUSE] / (chances[PAUSE] + voiced * voice_bias.exp());
+        let voice = 0.3 * simd::ln((1.0 - silent) / (1.0 - priors[PAUSE]) + 0.05);
+
+        let by_part: [[f32; PHONE_NAMES.len()]; 2] =
+            [1, 0].map(|before| std::array::from_fn(|phone| ratios[(2 * phone).saturating_sub(before)]));
+        let mut likelihoods = [0.0; _];
+        for (state, likelihood) in likelihoods.iter_mut().enumerate().take(PHONE_STATE_COUNT).skip(1) {
+            let ratio = simd::dot(&CONFUSIONS[state.div_ceil(2)], &by_part[1 - state % 2]);
+            // Part of the time the singer makes some other sound altogether.
+            let doubt = 0.05 + (1.0 - 0.05) * silent * 0.5;
+            *likelihood = voice + phone_weight * simd::ln(doubt + (1.0 - doubt) * ratio);
+        }
+        likelihoods[PAUSE] = 0.3 * simd::ln(silent / priors[PAUSE] + 0.03);
+        likelihoods[ANY_VOICE] = voice - 0.1;
+        simd::exp_each(likelihoods, 0.0)
+    }
+}

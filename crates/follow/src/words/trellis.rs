@@ -1,0 +1,101 @@
+//! One column of the trellis: the probability of each state and pace, moved on frame by frame.
+//!
+//! Paths that meet are added, where Viterbi would keep the best: the sums are what a confidence is made of.
+
+use std::ops::Range;
+
+use souffleur_listen::simd;
+
+use super::network::{ByPace, DWELL_COUNT, Entry, Network, PACE_COUNT, SOUND_COUNT, exit_chances};
+
+/// How well a frame fits each sound.
+pub(super) type Likelihoods = [f32; SOUND_COUNT];
+
+const PACE_PRIOR: ByPace = [0.15, 0.4, 0.3, 0.15];
+
+#[derive(Clone)]
+pub(super) struct Column {
+    pub masses: Vec<ByPace>,
+    leaving: Vec<ByPace>,
+    exits: [ByPace; DWELL_COUNT],
+}
+
+impl Column {
+    pub(super) fn new(network: &Network) -> Self {
+        let empty = vec![[0.0; _]; network.states.len()];
+        Self { masses: empty.clone(), leaving: empty, exits: exit_chances() }
+    }
+
+    pub(super) fn wait_in(&mut self, state: usize) {
+        self.masses.fill([0.0; _]);
+        self.masses[state] = PACE_PRIOR;
+    }
+
+    /// Moves `states` on by a frame, as if there were no others, and multiplies by `scale`.
+    #[inline(always)]
+    pub(super) fn step(&mut self, network: &Network, states: Range<usize>, likelihoods: &Likelihoods, scale: f32) {
+        let (masses, leaving) = (&mut self.masses[states.clone()], &mut self.leaving[states.clone()]);
+        let first = states.start;
+        for ((mass, leaving), state) in masses.iter_mut().zip(&mut *leaving).zip(&network.states[states.clone()]) {
+            let exit = self.exits[state.dwell as usize];
+            *leaving = std::array::from_fn(|pace| mass[pace] * exit[pace]);
+            *mass = std::array::from_fn(|pace| mass[pace] - leaving[pace]);
+        }
+        let change = 0.03;
+        for (mass, state) in masses.iter_mut().zip(&network.states[states]) {
+            let mut arriving = [0.0; PACE_COUNT];
+            for edge in network.edges_into(state) {
+                if let Some(source) = leaving.get((edge.from as usize).wrapping_sub(first)) {
+                    arriving = std::array::from_fn(|pace| arriving[pace] + edge.chance * source[pace]);
+                }
+            }
+            if state.starts_word {
+                let [a, b, c, d] = arriving;
+                let neighbours = [a + b, a + c, b + d, c + d];
+                arriving =
+                    std::array::from_fn(|pace| (1.0 - 2.0 * change) * arriving[pace] + change * neighbours[pace]);
+            }
+            let likelihood = likelihoods[usize::from(state.sound)] * scale;
+            let new: ByPace = std::array::from_fn(|pace| (mass[pace] + arriving[pace]) * likelihood);
+            // Flushed before it can become a denormal.
+            *mass = new.map(|mass| if mass > 1e-25 { mass } else { 0.0 });
+        }
+    }
+
+    /// Spreads `mass` over `entries` by their shares.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, entries: &[Entry], mass: f32) {
+        let scale = mass / entries.iter().map(|entry| entry.share).sum::<f32>();
+        for entry in entries {
+            simd::add_scaled(&mut self.masses[entry.state], entry.share * scale, &PACE_PRIOR);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn mass_in(&self, states: Range<usize>) -> f32 {
+        simd::sum(self.masses[states].as_flattened())
+    }
+
+    #[inline(always)]
+    pub(super) fn sum_paces_into(&self, sums: &mut Vec<f32>) {
+        sums.clear();
+        sums.extend(self.masses.iter().map(|[a, b, c, d]| (a + b) + (c + d)));
+    }
+}
+
+/// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
+/// Also returns the mass that came that way.
+pub(super) fn predecessor(network: &Network, earlier: &[f32], state: usize) -> (usize, f32) {
+    let exits = exit_chances();
+    let exit = |state: usize| simd::dot(&exits[network.states[state].dwell as usize], &PACE_PRIOR);
+    let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
+        let from = edge.from as usize;
+        (from, earlier[from] * exit(from) * edge.chance)
+    });
+    arrivals.fold((state, earlier[state] * (1.0 - exit(state))), |best, way| if way.1 > best.1 { way } else { best })
+}
+
+pub(super) fn heaviest(masses: &[f32]) -> usize {
+    let most = masses.iter().map(|mass| mass.to_bits()).max().unwrap_or(0);
+    masses.iter().position(|mass| mass.to_bits() == most).unwrap_or(0)
+}
