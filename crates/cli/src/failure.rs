@@ -1,7 +1,6 @@
 //! Why a command stopped, and the exit code that tells a script so.
 
 use std::io;
-use std::process::ExitCode;
 
 use souffleur_listen::AudioError;
 use souffleur_song::ReadError;
@@ -18,16 +17,17 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn report(self) -> ExitCode {
+    /// Prints the message, and gives the exit code.
+    pub(crate) fn report(self) -> u8 {
         let (code, message) = match self {
             // The reader has all that it wants, as with `| head`.
-            Self::Output { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Output { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe => return 0,
             Self::Usage(error) => (2, error.to_string().lines().map(printable).collect::<Vec<_>>().join("\n")),
             Self::Input(message) => (3, format!("error: {}", printable(&message))),
             Self::Output { target, cause } => (4, printable(&format!("error: {target} cannot be written: {cause}"))),
         };
         print_aside(&format!("{message}\n"));
-        ExitCode::from(code)
+        code
     }
 }
 

@@ -1,9 +1,8 @@
 //! `souffleur follow`: a recording through the plugin's engine.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::{ArgMatches, Command, arg, value_parser};
+use clap::{ArgMatches, Command, arg};
 use souffleur_follow::{Engine, Estimate, Settings};
 use souffleur_listen::{Analyser, AudioFile};
 use souffleur_song::Song;
@@ -12,47 +11,43 @@ use crate::failure::Outcome;
 use crate::output_file::OutputFile;
 use crate::progress::Progress;
 use crate::summary::Summary;
-use crate::{terminal, trace};
+use crate::{input, terminal, trace};
 
 pub(crate) fn command() -> Command {
-    Command::new("follow").about("Follows a recording through a song, as the plugin would live").args([
-        arg!(<SONG> "MIDI or MusicXML").value_parser(value_parser!(PathBuf)),
-        arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3").value_parser(value_parser!(PathBuf)),
-        arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated").value_parser(value_parser!(PathBuf)),
-    ])
+    let paths = [
+        arg!(<SONG> "Lyrics, MIDI or MusicXML"),
+        arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
+        arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
+    ];
+    Command::new("follow")
+        .about("Follows a recording through a song, as the plugin would live")
+        .args(paths.map(input::path_argument))
+        .arg(input::language_argument())
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let path = |name| arguments.get_one::<PathBuf>(name).map(PathBuf::as_path);
+    let path = |name| input::path(arguments, name);
     let [song_path, audio_path] = ["SONG", "AUDIO"].map(|name| path(name).expect("clap requires it"));
-    let song = Arc::new(souffleur_song::read_file(song_path)?);
+    let song = input::read_song(song_path, arguments)?;
     let mut audio = AudioFile::open(audio_path)?;
     let mut trace = path("trace").map(|path| OutputFile::create(path, &[song_path, audio_path])).transpose()?;
     trace.iter_mut().try_for_each(|file| file.write(trace::HEADER.as_bytes()))?;
 
     let mut listener = Listener::new(&song, audio.rate_hz());
     let mut summary = Summary::default();
-    let mut progress = Progress::new(audio.length_s());
+    let mut progress = Progress::new();
     while let Some(block) = audio.next_block()? {
         for estimate in listener.hear(block) {
             summary.add(estimate);
             trace.iter_mut().try_for_each(|file| file.write(trace::row(estimate).as_bytes()))?;
         }
-        progress.show(audio.position_s());
+        progress.show_time("following", audio.position_s(), audio.length_s());
     }
     drop(progress);
     trace.map_or(Ok(()), OutputFile::finish)?;
 
-    let name = audio_path.display();
-    if audio.damaged_packets() > 0 {
-        terminal::warn(&format!("{name}: damaged packets were read as silence: {}", audio.damaged_packets()));
-    }
-    if audio.ended_early() {
-        terminal::warn(&format!(
-            "{name} is cut short: it ends at {:.2} s, before its stated length",
-            audio.position_s()
-        ));
-    }
+    let warnings = [input::song_warnings(&song, song_path), input::audio_warnings(&audio, audio_path)];
+    warnings.iter().flatten().for_each(|warning| terminal::warn(warning));
     terminal::print(&summary.into_text(&song))
 }
 

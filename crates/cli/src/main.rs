@@ -3,7 +3,9 @@
 mod demo;
 mod failure;
 mod follow;
+mod input;
 mod inspect;
+mod melody;
 mod output_file;
 mod progress;
 mod prompter;
@@ -21,10 +23,11 @@ fn main() -> ExitCode {
         .about("Listens to a performance, and knows where in the song it is")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([follow::command(), inspect::command(), demo::command()]);
+        .subcommands([follow::command(), melody::command(), inspect::command(), demo::command()]);
     let outcome = match command.try_get_matches() {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
+            Some(("melody", arguments)) => melody::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
@@ -32,5 +35,5 @@ fn main() -> ExitCode {
         Err(help) if !help.use_stderr() => terminal::print(&help.to_string()),
         Err(usage) => Err(failure::Failure::Usage(usage)),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))
 }

@@ -1,7 +1,8 @@
 //! Files that are written whole or not at all.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -33,7 +34,7 @@ impl OutputFile {
             let writer = BufWriter::new(File::options().write(true).open(path)?);
             return Ok(Self { path: path.to_owned(), writer, draft: None });
         }
-        let folder = place.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(&place);
         let draft = tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| File::create_new(path))?;
         let (file, draft) = draft.into_parts();
         if let Some(metadata) = existing {
@@ -44,6 +45,20 @@ impl OutputFile {
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Outcome {
         self.writer.write_all(bytes).map_err(|cause| failure(&self.path, cause))
+    }
+
+    pub(crate) fn finish_with(mut self, bytes: &[u8]) -> Outcome {
+        self.write(bytes)?;
+        self.finish()
+    }
+
+    /// Writes `header` over the first bytes, unless they have gone down a pipe.
+    pub(crate) fn finish_with_header(mut self, header: &[u8]) -> Outcome {
+        if self.draft.is_none() {
+            return self.finish();
+        }
+        self.writer.rewind().map_err(|cause| failure(&self.path, cause))?;
+        self.finish_with(header)
     }
 
     pub(crate) fn finish(self) -> Outcome {
@@ -57,6 +72,33 @@ impl OutputFile {
         };
         finish().map_err(|cause| failure(&path, cause))
     }
+}
+
+/// Creates the outputs that were asked for, and refuses two in one place.
+pub(crate) fn create_each<const N: usize>(
+    paths: [Option<&Path>; N],
+    inputs: &[&Path],
+) -> Outcome<[Option<OutputFile>; N]> {
+    let (mut files, mut taken) = ([const { None }; N], HashSet::new());
+    for (slot, path) in files.iter_mut().zip(paths) {
+        let Some(path) = path else { continue };
+        let file = OutputFile::create(path, inputs)?;
+        if file.draft.is_some() && !taken.insert(identity(path)) {
+            return Err(failure(path, io::Error::other("another output goes there")));
+        }
+        *slot = Some(file);
+    }
+    Ok(files)
+}
+
+/// The same for paths that may be one file: through links, or where the file system ignores case.
+pub(crate) fn identity(path: &Path) -> String {
+    let in_folder = |_| folder_of(path).canonicalize().map(|folder| folder.join(path.file_name().unwrap_or_default()));
+    path.canonicalize().or_else(in_folder).as_deref().unwrap_or(path).to_string_lossy().to_lowercase()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn failure(path: &Path, cause: io::Error) -> Failure {

@@ -37,12 +37,18 @@ impl Summary {
         text += &format!("locked   at {first_locked_s:.1} s, then {share:.0}% of the time; losses: {}\n", self.losses);
         tempi.sort_by(f32::total_cmp);
         let [slow, median, fast] = [1, 5, 9].map(|tenths| tempi[tempi.len() * tenths / 10]);
-        text += &format!("tempo    {median:.0} bpm, mostly {slow:.0} to {fast:.0}\n");
+        // Words alone have a tempo only if the audio has a beat.
+        if slow > 0.0 {
+            text += &format!("tempo    {median:.0} bpm, mostly {slow:.0} to {fast:.0}\n");
+        }
         let Estimate { key_semitones, tuning_cents, held, .. } = self.last_locked;
-        text += &format!("key      {key_semitones:+} semitones, {:+} cents\n", tuning_cents.round() as i32);
+        if !song.notes.is_empty() {
+            text += &format!("key      {key_semitones:+} semitones, {:+} cents\n", tuning_cents.round() as i32);
+        }
         let bar = held.quarter.and_then(|quarter| song.bar_at(quarter)).map(|bar| format!("bar {}", bar.number));
         let line = held.word.and_then(|word| song.lyrics.line_of_word(word));
         let line = line.map(|line| format!("line {} of {}", line + 1, song.lyrics.lines.len()));
-        text + &format!("reached  {}\n", bar.into_iter().chain(line).collect::<Vec<_>>().join(", "))
+        let place = bar.into_iter().chain(line).collect::<Vec<_>>().join(", ");
+        text + &format!("reached  {}\n", if place.is_empty() { "the start" } else { &place })
     }
 }

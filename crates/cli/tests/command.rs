@@ -4,6 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use souffleur_demo::{Plan, Stretch};
+use souffleur_listen::AudioFile;
 use souffleur_song::Quarters;
 use tempfile::TempDir;
 
@@ -81,6 +82,9 @@ fn a_failure_has_its_own_code_and_leaves_every_file_as_it_was() {
         ("follow song.xml header.wav --trace old.tsv", 3, "header.wav is"),
         ("follow song.xml take.wav --trace none/t.tsv", 4, "t.tsv cannot be written"),
         ("follow song.xml take.wav --trace song.xml", 4, "one of the input files"),
+        ("follow song.xml take.wav --language xx", 2, "possible values: en"),
+        ("melody take.wav --voice take.wav", 4, "one of the input files"),
+        ("melody take.wav --trace new --midi ./new", 4, "another output"),
     ] {
         let run = desk.run(arguments);
         assert!(run.code == Some(code) && run.err.contains(message), "{arguments}: {}", run.err);
@@ -123,4 +127,34 @@ fn the_demo_runs_straight_through_when_piped() {
     for out in [by_score, by_words] {
         assert!(out.contains("That saved a wretch like me!") && out.contains("The hour I first believed!"), "{out}");
     }
+}
+
+#[test]
+fn melody_writes_a_trace_notes_and_a_voice_that_lines_up() {
+    let desk = Desk::new();
+    let run = desk.run("melody take.wav --trace t.tsv --midi m.mid --voice v.wav");
+    assert_eq!((run.code, run.err.as_str()), (Some(0), ""));
+    assert!(desk.read("t.tsv").starts_with(b"time_s\tf0_hz\tvoiced\n0.000\t"));
+    assert!(!souffleur_song::read_bytes("m.mid", &desk.read("m.mid")).unwrap().notes.is_empty());
+    let [take, voice] = ["take.wav", "v.wav"].map(|name| {
+        let mut audio = AudioFile::open(&desk.0.path().join(name)).unwrap();
+        let (samples, rate_hz) = (audio.read_to_end().unwrap(), f64::from(audio.rate_hz()));
+        assert!(!audio.ended_early());
+        (samples, rate_hz)
+    });
+    assert!((take.0.len() as f64 / take.1 - voice.0.len() as f64 / voice.1).abs() < 1e-4);
+    let likeness = |lag: i32| -> f32 {
+        let heard = |index: usize| take.0.get(((index as f64 + f64::from(lag)) * take.1 / voice.1).round() as usize);
+        voice.0.iter().enumerate().map(|(index, sample)| sample * heard(index).unwrap_or(&0.0)).sum()
+    };
+    assert!([-320, -12, -3, 3, 12, 320].iter().all(|&lag| likeness(lag) < likeness(0)));
+}
+
+#[test]
+fn lyrics_alone_have_no_key_and_unreadable_words_are_named() {
+    let desk = Desk::new();
+    desk.write("words.txt", "Amazing grace, how sweet the sound\nThat saved a слово like me\n".as_bytes());
+    let run = desk.run("follow words.txt take.wav --language en");
+    assert!(run.code == Some(0) && run.err.contains("cannot be pronounced: слово"), "{}", run.err);
+    assert!(!run.out.contains("semitones") && !run.out.contains("bar "), "{}", run.out);
 }

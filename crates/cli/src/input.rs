@@ -1,0 +1,56 @@
+//! The arguments and files that several verbs take.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches, arg, value_parser};
+use souffleur_listen::AudioFile;
+use souffleur_song::{Coverage, Language, Song};
+
+use crate::failure::Outcome;
+
+const MOST_WORDS_NAMED: usize = 5;
+
+pub(crate) fn path_argument(argument: Arg) -> Arg {
+    argument.value_parser(value_parser!(PathBuf))
+}
+
+pub(crate) fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a Path> {
+    arguments.get_one::<PathBuf>(name).map(PathBuf::as_path)
+}
+
+pub(crate) fn language_argument() -> Arg {
+    let codes = PossibleValuesParser::new(Language::ALL.map(Language::code));
+    arg!(--language <CODE> "The language of the lyrics; without it, each line's is detected")
+        .ignore_case(true)
+        .value_parser(codes.try_map(|code| Language::from_code(&code).ok_or("no such language")))
+}
+
+pub(crate) fn read_song(path: &Path, arguments: &ArgMatches) -> Outcome<Arc<Song>> {
+    let mut song = souffleur_song::read_file(path)?;
+    song.lyrics.language = arguments.get_one("language").copied().or(song.lyrics.language);
+    Ok(Arc::new(song))
+}
+
+/// Names the words that cannot be listened for.
+pub(crate) fn song_warnings(song: &Song, path: &Path) -> Vec<String> {
+    let sung = souffleur_song::pronounce(&song.lyrics);
+    let words = song.lyrics.words.iter().zip(sung).filter(|(_, sung)| sung.coverage == Coverage::Unpronounceable);
+    let words: Vec<&str> = words.map(|(word, _)| word.text.as_str()).collect();
+    let named = words[..words.len().min(MOST_WORDS_NAMED)].join(", ");
+    let more = if words.len() > MOST_WORDS_NAMED { " and more; `souffleur inspect` lists them" } else { "" };
+    Vec::from_iter((!words.is_empty()).then(|| format!("{}: cannot be pronounced: {named}{more}", path.display())))
+}
+
+/// What was wrong with a recording that has been read to its end.
+pub(crate) fn audio_warnings(audio: &AudioFile, path: &Path) -> Vec<String> {
+    let (name, mut warnings) = (path.display(), Vec::new());
+    if audio.damaged_packets() > 0 {
+        warnings.push(format!("{name}: damaged packets were read as silence: {}", audio.damaged_packets()));
+    }
+    if audio.ended_early() {
+        warnings.push(format!("{name} is cut short: it ends at {:.2} s, before its stated length", audio.position_s()));
+    }
+    warnings
+}
