@@ -13,7 +13,18 @@ pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 pub(crate) enum Failure {
     Usage(clap::Error),
     Input(String),
-    Output { target: String, cause: io::Error },
+    Output {
+        target: String,
+        cause: io::Error,
+    },
+    /// A panic that was caught, so that other work could go on.
+    Fault(String),
+    /// Each has been reported, and `code` is the highest of theirs.
+    Pairs {
+        failed: usize,
+        pairs: usize,
+        code: u8,
+    },
 }
 
 impl Failure {
@@ -25,6 +36,8 @@ impl Failure {
             Self::Usage(error) => (2, error.to_string().lines().map(printable).collect::<Vec<_>>().join("\n")),
             Self::Input(message) => (3, format!("error: {}", printable(&message))),
             Self::Output { target, cause } => (4, printable(&format!("error: {target} cannot be written: {cause}"))),
+            Self::Fault(message) => (101, format!("error: {}", printable(&message))),
+            Self::Pairs { failed, pairs, code } => (code, format!("error: {failed} of {pairs} pairs failed")),
         };
         print_aside(&format!("{message}\n"));
         code

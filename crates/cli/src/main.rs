@@ -1,5 +1,6 @@
 //! The `souffleur` command. Each verb is a module with a `command` that describes it and a `run` that does it.
 
+mod align;
 mod demo;
 mod failure;
 mod follow;
@@ -23,10 +24,11 @@ fn main() -> ExitCode {
         .about("Listens to a performance, and knows where in the song it is")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([follow::command(), melody::command(), inspect::command(), demo::command()]);
+        .subcommands([follow::command(), align::command(), melody::command(), inspect::command(), demo::command()]);
     let outcome = match command.try_get_matches() {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
+            Some(("align", arguments)) => align::run(arguments),
             Some(("melody", arguments)) => melody::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),

@@ -22,6 +22,12 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// JSON escapes only the controls below a space, and a terminal obeys others too.
+pub(crate) fn printable_json(value: &serde_json::Value) -> String {
+    let escape = |c: char| if c != '\n' && is_command(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    format!("{value:#}\n").chars().map(escape).collect()
+}
+
 pub(crate) fn print(text: &str) -> Outcome {
     let mut out = io::stdout().lock();
     let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());

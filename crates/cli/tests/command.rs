@@ -85,6 +85,10 @@ fn a_failure_has_its_own_code_and_leaves_every_file_as_it_was() {
         ("follow song.xml take.wav --language xx", 2, "possible values: en"),
         ("melody take.wav --voice take.wav", 4, "one of the input files"),
         ("melody take.wav --trace new --midi ./new", 4, "another output"),
+        ("align song.xml take.wav song.xml", 2, "needs an AUDIO"),
+        ("align song.xml take.wav song.xml take.wav", 2, "need --out-dir"),
+        ("align song.xml take.wav -o old.tsv", 2, "must end in"),
+        ("align song.xml header.wav -o old.tsv --format srt", 3, "header.wav is"),
     ] {
         let run = desk.run(arguments);
         assert!(run.code == Some(code) && run.err.contains(message), "{arguments}: {}", run.err);
@@ -148,6 +152,41 @@ fn melody_writes_a_trace_notes_and_a_voice_that_lines_up() {
         voice.0.iter().enumerate().map(|(index, sample)| sample * heard(index).unwrap_or(&0.0)).sum()
     };
     assert!([-320, -12, -3, 3, 12, 320].iter().all(|&lag| likeness(lag) < likeness(0)));
+}
+
+#[test]
+fn align_writes_a_trace_and_timed_words() {
+    let desk = Desk::new();
+    let run = desk.run("align song.xml take.wav --language EN --trace t.tsv -o words.json");
+    assert_eq!((run.code, run.err.as_str()), (Some(0), ""));
+    assert!(desk.read("t.tsv").starts_with(b"time_s\tquarter\tword"));
+    let words: serde_json::Value = serde_json::from_slice(&desk.read("words.json")).unwrap();
+    assert_eq!((words["version"].as_u64(), words["title"].as_str()), (Some(1), Some("Amazing Grace")));
+}
+
+#[test]
+fn a_bad_pair_stops_no_other_and_no_output_replaces_another_or_an_input() {
+    let desk = Desk::new();
+    let short = &desk.read("take.wav")[..40_000];
+    ["a.wav", "a-2.wav", "b.wav"].iter().for_each(|name| desk.write(name, short));
+    desk.write("b.vtt", souffleur_demo::SONG_FILE);
+    let pairs = "song.xml none.wav song.xml a.wav b.vtt a.wav song.xml a-2.wav song.xml b.wav";
+    let run = desk.run(&format!("align {pairs} --out-dir . --format vtt"));
+    assert_eq!(run.code, Some(4));
+    for message in ["none.wav cannot be read", "b.vtt cannot be written", "2 of 5 pairs failed"] {
+        assert!(run.err.contains(message), "{}", run.err);
+    }
+    assert!(["a.vtt", "a-2.vtt", "a-3.vtt"].iter().all(|name| desk.read(name).starts_with(b"WEBVTT\n")));
+    assert_eq!(desk.read("b.vtt"), souffleur_demo::SONG_FILE);
+}
+
+#[test]
+fn a_score_without_lyrics_gives_a_trace_but_no_words() {
+    let desk = Desk::new();
+    desk.write("tune.mid", b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x07\0\x90\x3C\x5A\x60\x3C\0");
+    assert_eq!(desk.run("align tune.mid take.wav --trace t.tsv").code, Some(0));
+    let run = desk.run("align tune.mid take.wav -o t.lrc");
+    assert!(run.code == Some(3) && run.err.contains("tune.mid has no lyrics"), "{}", run.err);
 }
 
 #[test]

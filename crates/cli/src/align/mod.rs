@@ -1,0 +1,129 @@
+//! `souffleur align`: when each word was sung, judged from the whole recording.
+
+mod batch;
+mod formats;
+mod timed;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Command, arg};
+use souffleur_follow::{OfflineAligner, Settings};
+use souffleur_listen::{Analyser, AudioFile};
+
+use self::formats::{FORMATS, Format};
+use crate::failure::{Failure, Outcome};
+use crate::input::{self, path_argument};
+use crate::progress::Progress;
+use crate::summary::Summary;
+use crate::{output_file, terminal, trace};
+
+pub(crate) fn command() -> Command {
+    let pairs = Arg::new("PAIRS").required(true).num_args(2..).value_names(["SONG", "AUDIO"]);
+    let paths = [
+        pairs.help("Lyrics, MIDI or MusicXML, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir"),
+        arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
+        arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json"),
+        arg!(--"out-dir" <FOLDER> "Writes word-timed lyrics there for each pair, named after its recording")
+            .conflicts_with_all(["trace", "output"]),
+    ];
+    let formats = PossibleValuesParser::new(FORMATS.map(|format| format.extension));
+    let format = arg!(--format <FORMAT> "The format to write; by default the extension of -o, or lrc with --out-dir")
+        .ignore_case(true)
+        .value_parser(formats.try_map(|name| formats::by_extension(&name).ok_or("no such format")));
+    Command::new("align")
+        .about("Times each word of a song in a recording, using the whole recording")
+        .args(paths.map(path_argument))
+        .args([format, input::language_argument()])
+}
+
+pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
+    let inputs: Vec<&Path> = arguments.get_many("PAIRS").expect("clap requires it").map(PathBuf::as_path).collect();
+    if !inputs.len().is_multiple_of(2) {
+        return Err(usage("each SONG needs an AUDIO after it"));
+    }
+    let format = arguments.get_one::<Format>("format").copied();
+    if let Some(folder) = input::path(arguments, "out-dir") {
+        return batch::run(&inputs, folder, format.unwrap_or(FORMATS[0]), arguments);
+    }
+    let [song, audio] = inputs[..] else { return Err(usage("several pairs need --out-dir")) };
+    let output = match input::path(arguments, "output") {
+        Some(path) => {
+            let format = format.or_else(|| formats::by_extension(path.extension()?.to_str()?));
+            Some((path, format.ok_or_else(|| usage("-o must end in .lrc, .srt, .vtt or .json, or have a --format"))?))
+        }
+        None if format.is_some() => return Err(usage("--format needs -o or --out-dir")),
+        None => None,
+    };
+    let job = Job { song, audio, output, inputs: &inputs, arguments };
+    let mut progress = Progress::new();
+    let report = job.run(|audio| progress.show_time("aligning", audio.position_s(), audio.length_s()))?;
+    drop(progress);
+    report.warnings.iter().for_each(|warning| terminal::warn(warning));
+    let words = report.words.map(|words| format!("timed    {words}\n")).unwrap_or_default();
+    terminal::print(&(report.summary + &words))
+}
+
+fn usage(message: &str) -> Failure {
+    Failure::Usage(command().bin_name("souffleur align").error(ErrorKind::ValueValidation, message))
+}
+
+struct Job<'a> {
+    song: &'a Path,
+    audio: &'a Path,
+    output: Option<(&'a Path, Format)>,
+    /// Those of every pair.
+    inputs: &'a [&'a Path],
+    arguments: &'a ArgMatches,
+}
+
+struct Report {
+    summary: String,
+    /// How many were heard, if the song has any.
+    words: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Job<'_> {
+    fn run(&self, mut show_progress: impl FnMut(&AudioFile)) -> Outcome<Report> {
+        let song = input::read_song(self.song, self.arguments)?;
+        let word_count = song.lyrics.words.len();
+        if word_count == 0 && self.output.is_some() {
+            let name = self.song.display();
+            return Err(Failure::Input(format!("{name} has no lyrics to time; --trace gives its position")));
+        }
+        let mut audio = AudioFile::open(self.audio)?;
+        let paths = [input::path(self.arguments, "trace"), self.output.map(|(path, _)| path)];
+        let [trace, output] = output_file::create_each(paths, self.inputs)?;
+
+        let mut analyser = Analyser::new(audio.rate_hz());
+        let mut aligner = OfflineAligner::new(song.clone(), Settings::default());
+        while let Some(block) = audio.next_block()? {
+            analyser.process(block, |frame| aligner.push(frame));
+            show_progress(&audio);
+        }
+        let alignment = aligner.finish();
+
+        if let Some(mut file) = trace {
+            file.write(trace::HEADER.as_bytes())?;
+            alignment.estimates.iter().try_for_each(|estimate| file.write(trace::row(estimate).as_bytes()))?;
+            file.finish()?;
+        }
+        if let Some((file, (_, format))) = output.zip(self.output) {
+            file.finish_with((format.write)(&song, &timed::timed_lines(&song.lyrics, &alignment.words)).as_bytes())?;
+        }
+
+        let mut warnings = input::song_warnings(&song, self.song);
+        warnings.extend(input::audio_warnings(&audio, self.audio));
+        let heard = alignment.words.iter().map(|sung| sung.word).collect::<HashSet<_>>().len();
+        if heard == 0 && word_count > 0 {
+            warnings.push(format!("no word of {} was heard in {}", self.song.display(), self.audio.display()));
+        }
+        let mut summary = Summary::default();
+        alignment.estimates.iter().for_each(|estimate| summary.add(estimate));
+        let words = (word_count > 0).then(|| format!("{heard} of {word_count} words"));
+        Ok(Report { summary: summary.into_text(&song), words, warnings })
+    }
+}
