@@ -137,9 +137,9 @@ class Studio:
         with_band = stage == Stage.BAND and random.random() < 0.85
         voice = self.voice(stage, scale + np.float32(random.normal(0, 0.15) if with_band else random.random()))
         wave = saturate(voice.wave, random.uniform(2, 10)) if random.random() < 0.12 else voice.wave
-        spectrum = scipy.fft.rfft(wave) * equaliser(random, 3, random.uniform(40, 220))
+        spectrum = scipy.fft.rfft(wave) * equaliser(random, 3, float(random.choice([40, 70, 100, 150, 220, 400])))
         # Singers and their microphones are brighter than readers of books.
-        spectrum *= 1 + np.float32(random.uniform(0, 2)) * _HZ**2 / (_HZ**2 + 1800**2)
+        spectrum *= 1 + np.float32(random.uniform(-0.4, 2)) * _HZ**2 / (_HZ**2 + 1800**2)
         spectrum *= np.float32(np.sqrt(max(np.mean(voice.states > 0), 0.05)) / loudness(spectrum))
         if random.random() < 0.75:
             spectrum *= 1 + self.rooms[random.integers(len(self.rooms))] * 10 ** (random.uniform(-22, -2) / 20)

@@ -28,7 +28,7 @@ def wander(random: Generator, frames: int, period_frames: float) -> Floats:
 
 def set_rhythm(random: Generator, spoken: NDArray[np.int32], frames: int, rap: bool) -> Setting:
     """Stretches the vowels to notes, and puts rests between phrases. Falls silent if the words run out."""
-    beat = random.uniform(5, 10) if rap else np.exp(random.uniform(np.log(8), np.log(38)))
+    beat = random.uniform(5, 10) if rap else np.exp(random.uniform(np.log(8), np.log(46)))
     consonant_stretch = random.uniform(0.7, 1.0) if rap else random.uniform(0.75, 1.45)
     rows: list[tuple[int, int, int, int, int]] = []
     sources: list[NDArray[np.floating]] = []

@@ -127,10 +127,31 @@ def sung_envelope(
         gain_db = np.interp(np.arange(CLIP_FRAMES), voiced, np.median(loudness_db) - loudness_db)
         gain_db = gaussian_filter1d(np.clip(gain_db, -12, 14), 2.5) * random.uniform(0.6, 1)
         gain_db += random.uniform(0.5, 3) * wander(random, CLIP_FRAMES, 35)
-        gain_db += gaussian_filter1d(np.where(_IS_VOICED[phone], 0, random.uniform(-9, 3)), 1)
+        gain_db += gaussian_filter1d(np.where(_IS_VOICED[phone], 0, random.uniform(-13, 3)), 1)
         amplitude *= (10 ** (gain_db / 20)).astype(np.float32)[:, None]
+        if random.random() < 0.4:
+            # Legato: the vowels carry on through the consonants.
+            carried = amplitude[
+                voiced[np.minimum(np.searchsorted(voiced, np.arange(CLIP_FRAMES) - 2), len(voiced) - 1)]
+            ]
+            amplitude = np.maximum(
+                amplitude, np.where(_IS_VOWEL[phone], 0, random.uniform(0.03, 0.3))[:, None] * carried
+            )
     sounding = gaussian_filter1d((phone > 0).astype(np.float32), random.uniform(0.7, 2))
     return np.asarray(amplitude * sounding[:, None], np.float32)
+
+
+def breaths(random: Generator, setting: Setting, timbre: Floats) -> Floats:
+    """The singer breathes in before a phrase. It sounds like a consonant, and is labelled as silence."""
+    loudness = np.zeros(2 * CLIP_FRAMES, np.float32)
+    for phone, start, length, _, _ in setting.segments.tolist():
+        if phone == 0 and length > 18 and start < CLIP_FRAMES:
+            frames = min(length - 6, int(random.integers(14, 45)))
+            loudness[start + length - 3 - frames : start + length - 3] = np.hanning(frames) ** 0.7
+    colour = (
+        timbre * np.minimum(POINT_HZ / random.uniform(800, 2000), 1.5) ** 2 * np.exp(0.5 * wander(random, POINTS, 6))
+    )
+    return np.asarray(np.outer(loudness[:CLIP_FRAMES], colour * random.uniform(0.1, 0.7)), np.float32)
 
 
 def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int], Floats], scale: Floats) -> Voice:
@@ -139,7 +160,8 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
     rap = random.random() < 0.08
     setting = set_rhythm(random, utterance.segments[first:], CLIP_FRAMES, rap)
     spoken_key = 69 + 12 * np.log2(utterance.median_f0_hz / 440)
-    centre_key = np.clip(spoken_key + random.normal(4 if rap else 8, 5), 45, 77)
+    belted = not rap and random.random() < 0.25
+    centre_key = random.uniform(61, 73) if belted else np.clip(spoken_key + random.normal(4 if rap else 7, 5), 45, 77)
     keys = set_tune(random, setting, centre_key, scale, rap)
     warp = 2 ** ((centre_key - spoken_key - 6) / 12 * 0.1) * random.uniform(0.9, 1.1)
     amplitude = sung_envelope(random, utterance, setting, vowels, warp)
@@ -159,7 +181,10 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
     def hz(key: NDArray[np.floating]) -> Floats:
         return np.asarray(440 * 2 ** ((key - 69) / 12), np.float32)
 
-    fundamental_gain = 10 ** (random.uniform(-12, 4) / 20)
+    if random.random() < 0.6:
+        breath += breaths(random, setting, amplitude.mean(axis=0))
+
+    fundamental_gain = 10 ** ((random.uniform(-22, -4) if belted else random.uniform(-12, 4)) / 20)
     wave = vocoder.harmonics(random, tone, hz(keys), fundamental_gain) + vocoder.noise(random, breath)
     if random.random() < 0.35:
         pulses = utterance.wave.astype(np.float32) / 32768

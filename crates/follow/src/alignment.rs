@@ -92,7 +92,7 @@ fn place_in_score(lyrics: &Lyrics, path: Vec<souffleur_song::Quarters>, live: &[
         let word = lyrics.word_at(quarter);
         let last_syllable = word.and_then(|word| lyrics.words[word].syllables.last());
         let sounding = last_syllable.is_some_and(|syllable| quarter.0 < syllable.end.0 - 0.02);
-        Placed { position: Position { quarter: Some(quarter), word }, sounding, confidence }
+        Placed { position: Position { quarter: Some(quarter), word, phrase: None }, sounding, confidence }
     };
     let mut placed: Vec<Placed> = path.into_iter().zip(live).rev().map(place).collect();
     placed.reverse();

@@ -77,11 +77,11 @@ impl Engine {
             Target::Quarter(quarter) if self.score.is_some() && quarter.0.is_finite() => {
                 let quarter = Quarters(quarter.0.clamp(0.0, self.song.length.0.max(0.0)));
                 let next_word = lyrics.word_at(quarter - Quarters(1e-3)).map_or(0, |word| word + 1);
-                (Position { quarter: Some(quarter), word: lyrics.word_at(quarter) }, next_word)
+                (Position { quarter: Some(quarter), word: lyrics.word_at(quarter), phrase: None }, next_word)
             }
             Target::Word(word) if word < lyrics.words.len() => {
                 let quarter = self.score.as_ref().and(lyrics.words[word].start()).or(self.held.quarter);
-                (Position { quarter, word: Some(word) }, word)
+                (Position { quarter, word: Some(word), phrase: None }, word)
             }
             _ => return,
         };
@@ -114,7 +114,7 @@ impl Engine {
         match (notes, words) {
             (Some(notes), words) => self.trust_notes(&notes, words, &mut estimate),
             (None, Some(words)) => {
-                estimate.guess.word = words.word;
+                estimate.guess = words.position;
                 (estimate.confidence, estimate.next_line_in_s) = (words.confidence, words.next_line_in_s);
                 estimate.tempo_bpm = self.beat.tempo_bpm();
             }
@@ -137,7 +137,7 @@ impl Engine {
         self.beat.step(frame);
         let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
         let words = match (&mut self.words, voice) {
-            (Some(words), Some((voice, presence))) => Some(words.step(&self.song.lyrics, voice, presence)),
+            (Some(words), Some((voice, presence))) => Some(words.step(voice, presence)),
             _ => None,
         };
         let Some(score) = &mut self.score else { return (None, words) };
@@ -149,7 +149,7 @@ impl Engine {
     fn trust_notes(&mut self, notes: &Reading, words: Option<WordReading>, estimate: &mut Estimate) {
         let lyrics = &self.song.lyrics;
         let word = lyrics.word_at(notes.quarter);
-        estimate.guess = Position { quarter: Some(notes.quarter), word };
+        estimate.guess = Position { quarter: Some(notes.quarter), word, phrase: None };
         (estimate.tempo_bpm, estimate.confidence) = (notes.tempo_bpm, notes.confidence);
         (estimate.key_semitones, estimate.tuning_cents) = (notes.key_semitones, notes.tuning_cents);
         estimate.quarters_per_s = if notes.moving { notes.tempo_bpm / 60.0 } else { 0.0 };
@@ -158,12 +158,12 @@ impl Engine {
         estimate.next_line_in_s = next_start.map(|start| (start - notes.quarter).0 as f32 * 60.0 / notes.tempo_bpm);
 
         let (Some(heard), Some(score), Some(aligner)) = (words, &mut self.score, &mut self.words) else { return };
-        let [by_notes, by_words] = [word, heard.word].map(|word| word.map_or(0, |word| word + 1));
+        let [by_notes, by_words] = [word, heard.position.word].map(|word| word.map_or(0, |word| word + 1));
         if by_notes.abs_diff(by_words) <= 3 {
             return;
         }
-        if let Some(place) = heard.word.and_then(|word| lyrics.words[word].start()) {
-            score.suggest(place, heard.confidence.powi(2) * 0.05 * DT_S);
+        if let Some(place) = heard.position.word.and_then(|word| lyrics.words[word].start()) {
+            score.suggest(place, heard.confidence.powi(2) * 0.2 * DT_S);
         }
         aligner.suggest(by_notes, notes.confidence.powi(2) * 0.02 * DT_S);
     }
@@ -175,5 +175,5 @@ impl Engine {
 }
 
 fn start_of(song: &Song) -> Position {
-    Position { quarter: (!song.notes.is_empty()).then_some(Quarters(0.0)), word: None }
+    Position { quarter: (!song.notes.is_empty()).then_some(Quarters(0.0)), word: None, phrase: None }
 }

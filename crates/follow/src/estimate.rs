@@ -27,6 +27,8 @@ pub struct Position {
     pub quarter: Option<Quarters>,
     /// Index of the word being sung or last sung; `None` before the first.
     pub word: Option<usize>,
+    /// With lyrics alone, in Japanese written without spaces: index into the word's `Pronunciation::phrases`.
+    pub phrase: Option<usize>,
 }
 
 /// What the engine believes at the end of one frame. The analysis delay is already made up for.

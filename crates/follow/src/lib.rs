@@ -8,6 +8,7 @@ mod beat;
 mod engine;
 mod estimate;
 mod gate;
+mod novelty;
 mod presence;
 mod probation;
 mod score;

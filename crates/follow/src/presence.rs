@@ -35,7 +35,7 @@ impl Presence {
         self.histogram[(((log_odds / LOG_ODDS_RANGE + 1.0) * 0.5 * BINS as f32) as usize).min(BINS - 1)] += 1.0;
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(FRAMES_PER_UPDATE) {
-            self.song_bias = -0.5 * self.valley().clamp(-3.0, 3.0);
+            self.song_bias = -0.3 * self.valley().clamp(-3.0, 3.0);
             let keep = 1.0 - FRAMES_PER_UPDATE as f32 * DT_S / MEMORY_S;
             self.histogram.iter_mut().for_each(|count| *count = *count * keep + 1e-6);
         }

@@ -3,7 +3,9 @@
 use souffleur_listen::{LOWEST_SUNG_KEY, PITCH_STEPS_PER_SEMITONE, Voice, VoiceModel, simd};
 
 use super::evidence::{Evidence, KEY_PADDING, SLOTS};
+use super::syllables::ByPhone;
 use crate::DT_S;
+use crate::novelty::familiarity;
 use crate::presence::Presence;
 
 const STEPS_PER_OCTAVE: usize = 12 * PITCH_STEPS_PER_SEMITONE;
@@ -24,6 +26,9 @@ pub(super) struct Lead {
     /// From 0 to 1: whether there is a singer at all, and not an instrument playing the tune.
     singer: f32,
     recent_presence: f32,
+    /// The last few frames' chances of each sung pitch class and of each phone.
+    recent_classes: [f32; 12],
+    recent_phones: ByPhone,
 }
 
 impl Lead {
@@ -36,6 +41,8 @@ impl Lead {
             steady_chroma: [0.0; _],
             singer,
             recent_presence: 0.0,
+            recent_classes: [0.0; _],
+            recent_phones: [0.0; _],
         }
     }
 
@@ -71,37 +78,55 @@ impl Lead {
         self.recent_presence += (voice.presence() - self.recent_presence) * DT_S;
         self.singer = (self.singer * (1.0 - DT_S / 90.0)).max(((self.recent_presence - 0.3) * 2.5).min(1.0));
         let reliance = self.singer * (1.0 - 0.7 * coverage);
-        let weight = 0.3 * reliance;
+        let priors = VoiceModel::state_priors();
+        let voiced = voice.presence().max(1e-9);
+        let silent = (1.0 - voiced) / (1.0 - voiced + voiced * presence.bias.exp());
+        let lift = (1.0 - silent) / voiced;
 
-        // Charts and singers disagree about octaves all the time.
-        let mut folded = [0.0; STEPS_PER_OCTAVE];
-        voice.pitches.chunks(STEPS_PER_OCTAVE).for_each(|octave| simd::add_scaled(&mut folded, 1.0, octave));
-        let pitched = simd::sum(&folded);
-        let (lift, voiced) = (presence.bias.exp(), voice.presence().max(pitched));
-        let silent = (1.0 - voiced) / (1.0 - voiced + voiced * lift);
-        let lift = (1.0 - silent) / voiced.max(1e-9);
-        let (pitched, consonant) = (lift * pitched, lift * (voiced - pitched));
-        let centre = tuning_semitones * PITCH_STEPS_PER_SEMITONE as f32;
-        let shares: [f32; 15] = std::array::from_fn(|step| simd::exp(-((step as f32 - 7.0 - centre) / 2.8).powi(2)));
-        let by_class: [f32; 12] = std::array::from_fn(|class| {
-            let first = (class + 24 - LOWEST_SUNG_KEY % 12) * PITCH_STEPS_PER_SEMITONE - 7;
-            let near: f32 =
-                shares.iter().enumerate().map(|(step, share)| share * folded[(first + step) % STEPS_PER_OCTAVE]).sum();
-            // Each factor is how much likelier that is during this note than at any moment.
-            weight * simd::ln(5.0 * lift * near + 0.4 * pitched + 1.2 * consonant + 0.4 * silent + 1e-3)
-        });
+        let (classes, pitched) = pitch_classes(voice, tuning_semitones);
+        let (pitched, consonant) = (lift * pitched, lift * (voiced - pitched).max(0.0));
+        let weight =
+            0.16 * reliance * (1.0 - 0.6 * (familiarity(&mut self.recent_classes, &classes) / voiced).min(1.0));
+        // Each factor is how much likelier that is during this note, or during a rest, than at any moment.
+        let off_pitch = 0.4 * pitched + 1.2 * consonant + 0.4 * silent + 1e-3;
+        let by_class = classes.map(|near| weight * simd::ln(5.0 * lift * near + off_pitch));
         for (slot, sung) in evidence.sung.iter_mut().enumerate() {
             *sung = by_class[(slot + 12 - KEY_PADDING) % 12];
         }
         evidence.unsung = weight * simd::ln(1.8 * silent + 0.5 * (1.0 - silent));
-        evidence.syllable = reliance * 1.0 * (1.0 + 10.0 * voice.vowel_attack()).ln();
-        evidence.phone_weight = 0.25 * reliance;
-        let priors = VoiceModel::state_priors();
-        for (phone, likelihood) in evidence.phones.iter_mut().enumerate().skip(1) {
-            let [chance, prior] = [&voice.phone_states, priors].map(|states| states[2 * phone - 1] + states[2 * phone]);
+        evidence.syllable = reliance * 1.3 * (1.0 + 10.0 * voice.vowel_attack()).ln();
+
+        let phones = by_phone(&voice.phone_states);
+        evidence.phone_weight =
+            0.2 * reliance * (1.0 - 0.95 * (familiarity(&mut self.recent_phones, &phones) / voiced).min(1.0));
+        for ((likelihood, chance), prior) in evidence.phones.iter_mut().zip(phones).zip(by_phone(priors)).skip(1) {
             let ratio = silent + lift * chance * (1.0 - priors[0]) / prior;
             *likelihood = evidence.phone_weight * (0.15 + (1.0 - 0.15) * ratio);
         }
         reliance
     }
+}
+
+/// Without silence.
+#[inline(always)]
+fn by_phone(states: &[f32]) -> ByPhone {
+    std::array::from_fn(|phone| if phone == 0 { 0.0 } else { states[2 * phone - 1] + states[2 * phone] })
+}
+
+/// The chance that the voice is near each note, and that it has a pitch at all. Charts and singers disagree about
+/// octaves all the time, so octaves are folded.
+#[inline(always)]
+fn pitch_classes(voice: &Voice, tuning_semitones: f32) -> ([f32; 12], f32) {
+    const REACH_STEPS: usize = 7;
+    let mut folded = [0.0; STEPS_PER_OCTAVE];
+    voice.pitches.chunks(STEPS_PER_OCTAVE).for_each(|octave| simd::add_scaled(&mut folded, 1.0, octave));
+    let centre = REACH_STEPS as f32 + tuning_semitones * PITCH_STEPS_PER_SEMITONE as f32;
+    let shares: [f32; 2 * REACH_STEPS + 1] =
+        std::array::from_fn(|step| simd::exp(-((step as f32 - centre) / 2.8).powi(2)));
+    let scale = (voice.presence() / simd::sum(&folded).max(1e-9)).clamp(0.0, 1.0);
+    let near = |class: usize| {
+        let first = (class + 24 - LOWEST_SUNG_KEY % 12) * PITCH_STEPS_PER_SEMITONE - REACH_STEPS;
+        (first..).zip(shares).map(|(step, share)| scale * share * folded[step % STEPS_PER_OCTAVE]).sum()
+    };
+    (std::array::from_fn(near), scale * simd::sum(&folded))
 }

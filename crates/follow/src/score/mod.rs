@@ -239,7 +239,7 @@ impl ScoreFollower {
             take.cloud.weigh_by_pulse(events, beat, BLOCK_S);
             self.finish_block(&key_belief, settings);
         }
-        self.take.delay_s = ANALYSIS_DELAY_S + reliance * 0.05;
+        self.take.delay_s = ANALYSIS_DELAY_S + reliance * 0.08;
         self.read()
     }
 

@@ -9,21 +9,23 @@ pub(crate) mod offline;
 mod singer;
 mod sounds;
 mod trellis;
+mod units;
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use souffleur_listen::{Voice, simd};
-use souffleur_song::{Lyrics, Pronunciation, Song};
+use souffleur_song::{Pronunciation, Song};
 
 use self::highlight::{Highlight, NEAR_WORDS};
 use self::network::{Dwell, Network};
 use self::singer::{Chances, Singer, Summary};
 use self::sounds::Ear;
 use self::trellis::{Column, Likelihoods, heaviest, predecessor};
-use crate::DT_S;
+use self::units::Units;
 use crate::presence::Presence;
 use crate::probation::Probation;
+use crate::{DT_S, Position};
 
 /// Enough words to hold the sounds of the language.
 const RIVAL_WORDS: usize = 120;
@@ -32,7 +34,7 @@ const SETTLING_FRAMES: usize = 25;
 
 #[derive(Clone, Copy)]
 pub(crate) struct WordReading {
-    pub word: Option<usize>,
+    pub position: Position,
     pub confidence: f32,
     pub next_line_in_s: Option<f32>,
 }
@@ -58,7 +60,7 @@ impl Rival {
         self.column.step(network, 0..network.states.len(), likelihoods, self.scale / (1.0 + hop));
         let likelihood = self.column.mass_in(0..network.states.len()).max(1e-20);
         self.scale = likelihood.recip();
-        likelihood * (0.5 * DT_S * presence).exp()
+        likelihood * (1.0 * DT_S * presence).exp()
     }
 }
 
@@ -69,6 +71,7 @@ struct Heard {
 }
 
 pub(crate) struct WordFollower {
+    units: Units,
     network: Network,
     rival_network: Network,
     take: Take,
@@ -140,9 +143,10 @@ impl Take {
 
 impl WordFollower {
     pub(crate) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
-        let network = Network::new(song, pronunciations);
-        let rival_network = Network::new(song, &pronunciations[..pronunciations.len().min(RIVAL_WORDS)]);
-        Self { take: Take::new(&network, &rival_network), network, rival_network }
+        let units = Units::new(song, pronunciations);
+        let network = Network::new(&units, usize::MAX);
+        let rival_network = Network::new(&units, RIVAL_WORDS);
+        Self { take: Take::new(&network, &rival_network), units, network, rival_network }
     }
 
     pub(crate) fn restart(&mut self) {
@@ -151,7 +155,7 @@ impl WordFollower {
 
     /// Waits just before `word`.
     pub(crate) fn relocate(&mut self, word: usize) {
-        let before = &self.network.states[..self.network.states_of(0..word as u32 + 1).end];
+        let before = &self.network.states[..self.network.states_of(0..self.units.count_before(word) + 1).end];
         let pause =
             before.iter().rposition(|state| matches!(state.dwell, Dwell::Break | Dwell::WordPause)).unwrap_or(0);
         let words_begun = before[pause].words_begun;
@@ -173,12 +177,13 @@ impl WordFollower {
 
     /// Other evidence says, with probability `chance`, that `word` is about to be sung.
     pub(crate) fn suggest(&mut self, word: usize, chance: f32) {
-        let entries = self.network.entries_in(self.network.states_of(word as u32..word as u32 + 2));
+        let count = self.units.count_before(word);
+        let entries = self.network.entries_in(self.network.states_of(count..count + 2));
         self.take.column.enter(entries, chance / self.take.scale);
     }
 
     #[inline(always)]
-    pub(crate) fn step(&mut self, lyrics: &Lyrics, voice: &Voice, presence: &Presence) -> WordReading {
+    pub(crate) fn step(&mut self, voice: &Voice, presence: &Presence) -> WordReading {
         let chances = self.take.singer.adapted(&voice.phone_states, &voice.summary);
         let likelihoods = self.take.ear.likelihoods(&chances, presence.bias);
         self.advance(&likelihoods, presence.chance);
@@ -189,10 +194,10 @@ impl WordFollower {
         }
         self.take.glimpses.push_back(self.take.glimpsing_ear.likelihoods(&glimpse, presence.bias));
         self.find_centre();
-        self.light_word(lyrics);
+        self.light_word();
         self.judge(presence.chance);
-        let word = self.take.highlight.words_begun.checked_sub(1).map(|word| word as usize);
-        WordReading { word, confidence: self.take.confidence, next_line_in_s: self.next_line_in_s(lyrics) }
+        let position = self.units.position(self.take.highlight.words_begun);
+        WordReading { position, confidence: self.take.confidence, next_line_in_s: self.next_line_in_s() }
     }
 
     #[inline(always)]
@@ -219,12 +224,12 @@ impl WordFollower {
         let take = &mut self.take;
         let mut masses = Vec::new();
         if take.history.len() == SETTLING_FRAMES {
-            if take.confidence > 0.9 {
+            if take.confidence > 0.8 {
                 let newest = heaviest(&take.history[SETTLING_FRAMES - 1].masses);
                 let earlier = take.history.iter().rev().skip(1);
-                let settled = earlier.fold(newest, |state, heard| predecessor(&self.network, &heard.masses, state).0);
+                let settled = earlier.fold(newest, |state, heard| predecessor(&self.network, &heard.masses, state));
                 let (oldest, sound) = (&take.history[0], usize::from(self.network.states[settled].sound));
-                take.singer.learn(&oldest.chances, &oldest.summary, sound, 0.0005);
+                take.singer.learn(&oldest.chances, &oldest.summary, sound, 0.0003);
             }
             masses = take.history.pop_front().map_or(masses, |oldest| oldest.masses);
         }
@@ -244,7 +249,7 @@ impl WordFollower {
         }
         let mut best = (take.centre, 0.0);
         for (count, &own) in (0_u32..).zip(&take.word_masses).filter(|(_, own)| **own > 1e-3) {
-            let favour = if count.abs_diff(take.centre) <= 3 { 2.5 } else { 1.0 };
+            let favour = if count.abs_diff(take.centre) <= 3 { 4.0 } else { 1.0 };
             let mass = favour * (own + mass_near(&take.word_masses, count, 2));
             if mass > best.1 {
                 best = (count, mass);
@@ -258,13 +263,13 @@ impl WordFollower {
 
     /// Makes up for the voice model's look-ahead with its first impressions of the frames in between.
     #[inline(always)]
-    fn light_word(&mut self, lyrics: &Lyrics) {
+    fn light_word(&mut self) {
         const REACH: u32 = 4;
         let (network, take) = (&self.network, &mut self.take);
         let first = take.centre.saturating_sub(REACH);
         let states = network.states_of(first..take.centre + REACH + 2);
         take.forecast.masses[states.clone()].copy_from_slice(&take.column.masses[states.clone()]);
-        let unheard = std::iter::repeat_n(&[1.0; _], 2.0 as usize);
+        let unheard = std::iter::repeat_n(&[1.0; _], 3.0 as usize);
         for likelihoods in take.glimpses.iter().chain(unheard) {
             take.forecast.step(network, states.clone(), likelihoods, 1.0);
         }
@@ -273,7 +278,7 @@ impl WordFollower {
         for (state, masses) in network.states[states.clone()].iter().zip(&take.forecast.masses[states]) {
             chances[(state.words_begun - first) as usize] += simd::sum(masses) * scale;
         }
-        take.highlight.update(lyrics, first, &chances);
+        take.highlight.update(&self.units, first, &chances);
     }
 
     fn judge(&mut self, presence: f32) {
@@ -283,20 +288,25 @@ impl WordFollower {
             .awaited_in
             .filter(|count| count.abs_diff(lit) <= 2)
             .map_or(0.0, |count| take.word_masses[count as usize]);
-        let near = (mass_near(&take.word_masses, lit, 2.0 as u32) - waiting).clamp(0.0, 1.0);
-        take.confidence = take.probation.temper(near * (1.0 - take.lost), presence * 0.7);
+        // A word is lit ahead of the evidence, but the evidence must then follow.
+        let behind: f32 = take.word_masses[lit.saturating_sub(2) as usize..lit as usize].iter().sum();
+        let overdue = (take.highlight.lit_s / 0.4).min(1.0) * 0.8;
+        let near = (mass_near(&take.word_masses, lit, 2.0 as u32) - waiting - overdue * behind).clamp(0.0, 1.0);
+        // The model is surer than it has a right to be: real singers do things that it has no state for.
+        let chance = (near * (1.0 - take.lost)).min(0.9999);
+        let odds = (chance / (1.0 - chance)).powf(0.8) * 0.7;
+        take.confidence = take.probation.temper(odds / (1.0 + odds), presence * 0.7);
         take.unsure_sung_s += presence * DT_S;
-        if take.confidence > 0.95 {
+        if take.confidence > 0.85 {
             (take.sure_words_begun, take.unsure_sung_s, take.awaited_in) = (lit, 0.0, None);
         }
     }
 
     /// Nothing in the words says when the next line will come; but once this one is over, it may at any moment.
-    fn next_line_in_s(&self, lyrics: &Lyrics) -> Option<f32> {
+    fn next_line_in_s(&self) -> Option<f32> {
         let lit = self.take.highlight.words_begun;
-        let line = lyrics.line_of_word((lit as usize).checked_sub(1)?)?;
         let is_over = self.take.centre == lit && self.take.between_lines > 0.9;
-        (is_over && line + 1 < lyrics.lines.len()).then_some(0.0)
+        (is_over && (1..self.units.list.len()).contains(&(lit as usize))).then_some(0.0)
     }
 }
 

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use souffleur_listen::PHONE_STATE_COUNT;
-use souffleur_song::{Coverage, Phone, Pronunciation, Song};
+use souffleur_song::Phone;
+
+use super::units::Units;
 
 /// What a state listens for: one of the voice model's phone states, or one of these.
 pub(super) const PAUSE: usize = 0;
@@ -31,10 +33,10 @@ pub(super) const DWELL_COUNT: usize = 8;
 
 /// The chance of leaving a state of each [`Dwell`] in a frame.
 pub(super) fn exit_chances() -> [ByPace; DWELL_COUNT] {
-    let mean_frames: [ByPace; _] = [
+    let mean_frames: [[f32; PACE_COUNT]; _] = [
         [1.5, 1.9, 2.3, 2.8].map(|x| x * 1.0),
         [2.0, 2.6, 3.0, 3.0],
-        [2.0, 4.0, 7.5, 14.0].map(|x| x * 1.0),
+        [2.0, 4.0, 8.0, 18.0].map(|x| x * 1.0),
         [10.0, 18.0, 26.0, 40.0],
         [8.0, 12.0, 16.0, 22.0],
         [18.0, 28.0, 36.0, 45.0],
@@ -82,39 +84,30 @@ impl State {
 }
 
 impl Network {
-    /// From as many words of `song` as there are `pronunciations`.
-    pub(super) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
+    /// From the lines that begin within the first `most_words`.
+    pub(super) fn new(units: &Units, most_words: usize) -> Self {
         let mut builder = Builder::default();
         let mut ends = builder.add_break(&[]);
         // The ways into each line, and its pauses.
         let mut lines: Vec<(Vec<Edge>, Vec<Edge>)> = Vec::new();
         let mut stanza_start = 0;
-        for (index, line) in song.lyrics.lines.iter().enumerate() {
-            let sung: Vec<usize> = line
-                .words
-                .clone()
-                .filter(|&word| pronunciations.get(word).is_some_and(|p| p.coverage != Coverage::Silent))
-                .collect();
+        for (words, ends_stanza) in units.lines.iter().take_while(|(words, _)| words.start < most_words).cloned() {
             let mut ways_in = Vec::new();
-            for &word in &sung {
+            for word in words.clone() {
                 builder.words_begun = word as u32 + 1;
-                let (is_first, is_last) = (word == sung[0], word == sung[sung.len() - 1]);
+                let (is_first, is_last) = (word == words.start, word + 1 == words.end);
                 let starts;
-                (starts, ends) = builder.add_word(&pronunciations[word].variants, &ends, is_last);
+                (starts, ends) = builder.add_word(&units.list[word].variants, &ends, is_last);
                 builder.entries.push(Entry { state: starts[0].from as usize, share: if is_first { 4.0 } else { 1.0 } });
                 if is_first {
                     ways_in = starts;
                 }
                 if !is_last {
-                    let pause = builder.add_state(PAUSE, Dwell::WordPause, &ends, 0.12);
-                    ends = scaled(&ends, 1.0 - 0.12).chain([pause]).collect();
+                    let pause = builder.add_state(PAUSE, Dwell::WordPause, &ends, 0.045);
+                    ends = scaled(&ends, 1.0 - 0.045).chain([pause]).collect();
                 }
             }
-            if sung.is_empty() {
-                continue;
-            }
-            let ends_stanza = song.sections.binary_search_by_key(&(index + 1), |section| section.first_line).is_ok();
-            let (to_pause, to_break) = if ends_stanza { (0.45, 0.4) } else { (0.6, 0.1) };
+            let (to_pause, to_break) = if ends_stanza { (0.45, 0.4) } else { (0.7, 0.1) };
             let mut pauses = vec![builder.add_state(PAUSE, Dwell::LinePause, &ends, to_pause)];
             pauses.extend(builder.add_break(&scaled(&ends, to_break).collect::<Vec<_>>()));
             ends = scaled(&ends, 1.0 - to_pause - to_break).chain(pauses.iter().copied()).collect();
@@ -201,7 +194,7 @@ impl Builder {
             let last_vowel = phones.iter().rposition(|phone| phone.is_vowel());
             let mut ways: Vec<Edge> = scaled(ways_in, chance).collect();
             for (place, &phone) in phones.iter().enumerate() {
-                let hold_chance = if ends_line && Some(place) == last_vowel { 0.6 } else { 0.12 };
+                let hold_chance = if ends_line && Some(place) == last_vowel { 0.75 } else { 0.12 };
                 ways = self.add_phone(phone, &ways, hold_chance, place + 1 == phones.len());
             }
             self.states[first].0.starts_word = true;
@@ -233,8 +226,8 @@ impl Builder {
             ways_out.push(with(attack, 0.1));
             // Singers hum on nasals, and lean on the glide of a diphthong.
             if hold_chance > 0.0 && ends_word && matches!(phone.name(), "m" | "n" | "ng" | "l" | "r" | "yy" | "ww") {
-                let held = self.add_state(sound, Dwell::HeldVowel, &[body], 0.08);
-                ways_out.extend([with(body, 1.0 - 0.08), held]);
+                let held = self.add_state(sound, Dwell::HeldVowel, &[body], 0.12);
+                ways_out.extend([with(body, 1.0 - 0.12), held]);
             } else {
                 ways_out.push(body);
             }

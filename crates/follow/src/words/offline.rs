@@ -1,20 +1,21 @@
-//! Aligns lyrics with a whole recording: forward, back along the best path, adapt to the singer, and again.
+//! Aligns lyrics with a whole recording: forward, backward, adapt to the singer, and again.
 
 use souffleur_listen::{Voice, simd};
 
+use super::highlight::NEAR_WORDS;
 use super::network::{Dwell, Network, PAUSE};
 use super::singer::{Chances, Singer, Summary};
 use super::sounds::Ear;
-use super::trellis::{Column, Likelihoods, heaviest, predecessor};
+use super::trellis::{Column, Likelihoods, heaviest};
 use super::{Rival, WordFollower};
+use crate::DT_S;
 use crate::alignment::Placed;
-use crate::{DT_S, Position};
 
 /// The forward pass keeps one column in this many, and the way back computes the others again.
 const CHECKPOINT_FRAMES: usize = 256;
 /// Each half of the recording is heard with what the other half taught, so that no mistake can confirm itself.
 const FOLD_FRAMES: usize = 400;
-const JUMPS_PER_FRAME: f32 = 1e-6;
+const UNFINISHED_ODDS: f32 = 1e-3;
 /// The evidence this far to either side decides the confidence.
 const CONFIDENCE_REACH_FRAMES: usize = 200;
 
@@ -36,7 +37,7 @@ impl WordFollower {
             #[inline(always)]
             || {
                 let mut singers = [Singer::new(), Singer::new()];
-                let mut passes_left = 3.0 as usize;
+                let mut passes_left = 2.0 as usize;
                 loop {
                     let mut ear = Ear::new();
                     let frames: Vec<Likelihoods> = (0..)
@@ -72,7 +73,7 @@ impl WordFollower {
             let last = sung_s.partition_point(|&s| s <= sung_s[frame] + reach_s) - 1;
             let is_word = usize::from(state.sound) != PAUSE && state.dwell != Dwell::AdLib;
             Placed {
-                position: Position { quarter: None, word: (state.words_begun as usize).checked_sub(1) },
+                position: self.units.position(state.words_begun),
                 sounding: is_word,
                 confidence: 1.0 / (1.0 + (lead[first] - lead[last]).exp() as f32),
             }
@@ -88,7 +89,7 @@ fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 
     fastrand::Rng::with_seed(1).shuffle(&mut order);
     for frame in order {
         let (heard, sound) = (&recording[frame], usize::from(network.states[path[frame]].sound));
-        singers[1 - frame / FOLD_FRAMES % 2].learn(&heard.chances, &heard.summary, sound, 0.002);
+        singers[1 - frame / FOLD_FRAMES % 2].learn(&heard.chances, &heard.summary, sound, 0.001);
     }
     singers
 }
@@ -96,7 +97,7 @@ fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 
 /// Moves `column` on by a frame, and returns the frame's likelihood, which is also the column's new mass.
 #[inline(always)]
 fn forward(network: &Network, column: &mut Column, mass: f32, likelihoods: &Likelihoods) -> f32 {
-    column.enter(&network.entries, JUMPS_PER_FRAME * mass);
+    column.enter(&network.entries, 1e-7 * mass);
     column.step(network, 0..network.states.len(), likelihoods, mass.recip());
     column.mass_in(0..network.states.len()).max(1e-20)
 }
@@ -115,24 +116,48 @@ fn best_path(network: &Network, frames: &[Likelihoods]) -> (Vec<usize>, Vec<f32>
         fits.push(mass);
     }
 
+    // Most recordings end with the song.
+    let mut future = Column::new(network);
+    future.masses.fill([UNFINISHED_ODDS; _]);
+    future.masses[network.states.len().saturating_sub(3)..].fill([1.0; _]);
     let mut path = Vec::with_capacity(frames.len());
-    let mut columns = vec![Vec::new(); CHECKPOINT_FRAMES];
+    let (mut pasts, mut posterior) = (vec![Vec::new(); CHECKPOINT_FRAMES], Vec::new());
     for (block, checkpoint) in frames.chunks(CHECKPOINT_FRAMES).zip(checkpoints).rev() {
         (column.masses, mass) = checkpoint;
-        for (likelihoods, masses) in block.iter().zip(&mut columns) {
+        for (likelihoods, past) in block.iter().zip(&mut pasts) {
             mass = forward(network, &mut column, mass, likelihoods);
-            column.sum_paces_into(masses);
+            past.clone_from(&column.masses);
         }
-        for masses in columns[..block.len()].iter().rev() {
-            path.push(path.last().map_or_else(|| heaviest(masses), |&later| step_back(network, masses, later)));
+        for (likelihoods, past) in block.iter().zip(&pasts).rev() {
+            posterior.clear();
+            posterior.extend(past.iter().zip(&future.masses).map(|(past, future)| simd::dot(past, future)));
+            path.push(median_state(network, &posterior, path.last().copied()));
+            future.step_back(network, likelihoods, 1e-7);
         }
     }
     path.reverse();
     (path, fits)
 }
 
-fn step_back(network: &Network, earlier: &[f32], state: usize) -> usize {
-    let (before, mass) = predecessor(network, earlier, state);
-    let jumped = network.entries_in(state..state + 1).first().map_or(0.0, |entry| JUMPS_PER_FRAME * entry.share);
-    if jumped > 0.0 && jumped * simd::sum(earlier) > mass { heaviest(earlier) } else { before }
+/// The likeliest state of the median word near the likeliest state. `later` is the next frame's.
+#[inline(always)]
+fn median_state(network: &Network, posterior: &[f32], later: Option<usize>) -> usize {
+    let around = |state: usize| {
+        let count = network.states[state].words_begun;
+        network.states_of(count.saturating_sub(NEAR_WORDS)..count + NEAR_WORDS + 1)
+    };
+    let holds = |state: &usize| simd::sum(&posterior[around(*state)]) > 0.3 * simd::sum(posterior);
+    let near = around(later.filter(holds).unwrap_or_else(|| heaviest(posterior)));
+    let mut remaining = 0.5 * simd::sum(&posterior[near.clone()]);
+    let median = near.clone().find(|&state| {
+        remaining -= posterior[state];
+        remaining <= 0.0
+    });
+    let mut count = network.states[median.unwrap_or(near.start)].words_begun;
+    // A word or two backwards is wavering, not a repeat.
+    if let Some(later_count) = later.map(|state| network.states[state].words_begun).filter(|later| later + 1 >= count) {
+        count = count.min(later_count);
+    }
+    let word = network.states_of(count..count + 1);
+    word.start + heaviest(&posterior[word])
 }

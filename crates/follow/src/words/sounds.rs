@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use souffleur_listen::{PHONE_NAMES, PHONE_STATE_COUNT, VOWEL_COUNT, VoiceModel, simd};
 
-use super::network::{ANY_VOICE, PAUSE};
+use super::network::{ANY_VOICE, PAUSE, SOUND_COUNT};
 use super::singer::Chances;
 use super::trellis::Likelihoods;
+use crate::novelty::familiarity;
 
 /// Phones that singers, and a network under a band, put for one another.
 const ALIKE: [&str; 22] = [
@@ -45,7 +46,7 @@ static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
         };
         let mut row = PHONE_NAMES
             .map(|other| f32::from(other != PHONE_NAMES[phone] && groups().flatten().any(|name| name == other)));
-        let share = if phone <= VOWEL_COUNT { 0.5 } else { 0.25 } / simd::sum(&row).max(1.0);
+        let share = if phone <= VOWEL_COUNT { 0.4 } else { 0.15 } / simd::sum(&row).max(1.0);
         row.iter_mut().for_each(|other| *other *= share);
         row[phone] = 1.0 - simd::sum(&row);
         row
@@ -53,7 +54,7 @@ static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
     (0..PHONE_NAMES.len()).map(row).collect()
 });
 
-/// Weighs each frame by what is new in it. A vowel held for a second is one piece of evidence, not fifty.
+/// Weighs each frame by what is new in it.
 #[derive(Clone)]
 pub(super) struct Ear {
     recent: Chances,
@@ -74,31 +75,29 @@ impl Ear {
         let priors = VoiceModel::state_priors();
         let voiced = simd::sum(&chances[1..]).max(1e-9);
         let mut ratios = [0.0; PHONE_STATE_COUNT];
-        let mut familiar = 0.0;
+        let given_voice = chances.map(|chance| chance / voiced);
         self.voiced_frames = (self.voiced_frames + voiced).min(4000.0);
         for state in 1..PHONE_STATE_COUNT {
-            let chance = chances[state] / voiced;
-            familiar += chance.min(self.recent[state]);
-            self.recent[state] += (chance - self.recent[state]) * 0.2;
+            let chance = given_voice[state];
             self.usual[state] += (chance - self.usual[state]) * voiced / self.voiced_frames;
             let trained = priors[state] / (1.0 - priors[PAUSE]);
             ratios[state] = chance / (trained + 0.8 * (self.usual[state] - trained));
         }
-        let phone_weight = 0.4 * (1.0 - 0.9 * familiar);
+        let phone_weight = 0.55 * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
         let silent = chances[PAUSE] / (chances[PAUSE] + voiced * voice_bias.exp());
-        let voice = 0.3 * simd::ln((1.0 - silent) / (1.0 - priors[PAUSE]) + 0.05);
 
         let by_part: [[f32; PHONE_NAMES.len()]; 2] =
             [1, 0].map(|before| std::array::from_fn(|phone| ratios[(2 * phone).saturating_sub(before)]));
-        let mut likelihoods = [0.0; _];
-        for (state, likelihood) in likelihoods.iter_mut().enumerate().take(PHONE_STATE_COUNT).skip(1) {
-            let ratio = simd::dot(&CONFUSIONS[state.div_ceil(2)], &by_part[1 - state % 2]);
-            // Part of the time the singer makes some other sound altogether.
-            let doubt = 0.05 + (1.0 - 0.05) * silent * 0.5;
-            *likelihood = voice + phone_weight * simd::ln(doubt + (1.0 - doubt) * ratio);
+        let mut phones = [0.0; SOUND_COUNT];
+        for (state, phone) in phones.iter_mut().enumerate().take(PHONE_STATE_COUNT).skip(1) {
+            *phone = simd::dot(&CONFUSIONS[state.div_ceil(2)], &by_part[1 - state % 2]);
         }
-        likelihoods[PAUSE] = 0.3 * simd::ln(silent / priors[PAUSE] + 0.03);
-        likelihoods[ANY_VOICE] = voice - 0.1;
-        simd::exp_each(likelihoods, 0.0)
+        // Part of the time the singer makes some other sound altogether.
+        let doubt = 0.1 + (1.0 - 0.1) * silent * 0.5;
+        let voice = 0.2 * simd::ln((1.0 - silent) / (1.0 - priors[PAUSE]) + 0.05);
+        let mut logs = phones.map(|ratio| voice + phone_weight * simd::ln(doubt + (1.0 - doubt) * ratio));
+        logs[PAUSE] = 0.2 * simd::ln(silent / priors[PAUSE] + 0.03);
+        logs[ANY_VOICE] = voice - phone_weight * 0.4;
+        simd::exp_each(logs, 0.0)
     }
 }

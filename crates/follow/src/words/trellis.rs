@@ -41,7 +41,6 @@ impl Column {
             *leaving = std::array::from_fn(|pace| mass[pace] * exit[pace]);
             *mass = std::array::from_fn(|pace| mass[pace] - leaving[pace]);
         }
-        let change = 0.03;
         for (mass, state) in masses.iter_mut().zip(&network.states[states]) {
             let mut arriving = [0.0; PACE_COUNT];
             for edge in network.edges_into(state) {
@@ -50,16 +49,35 @@ impl Column {
                 }
             }
             if state.starts_word {
-                let [a, b, c, d] = arriving;
-                let neighbours = [a + b, a + c, b + d, c + d];
-                arriving =
-                    std::array::from_fn(|pace| (1.0 - 2.0 * change) * arriving[pace] + change * neighbours[pace]);
+                arriving = change_pace(arriving);
             }
             let likelihood = likelihoods[usize::from(state.sound)] * scale;
             let new: ByPace = std::array::from_fn(|pace| (mass[pace] + arriving[pace]) * likelihood);
             // Flushed before it can become a denormal.
             *mass = new.map(|mass| if mass > 1e-25 { mass } else { 0.0 });
         }
+    }
+
+    /// The transpose of [`Self::enter`] with `jump`, then [`Self::step`]: takes the likelihood of all that follows a
+    /// frame back to before it, and scales it to a sum of 1.
+    #[inline(always)]
+    pub(super) fn step_back(&mut self, network: &Network, likelihoods: &Likelihoods, jump: f32) {
+        self.leaving.fill([0.0; _]);
+        for (mass, state) in self.masses.iter_mut().zip(&network.states) {
+            *mass = mass.map(|mass| mass * likelihoods[usize::from(state.sound)]);
+            let arriving = if state.starts_word { change_pace(*mass) } else { *mass };
+            for edge in network.edges_into(state) {
+                simd::add_scaled(&mut self.leaving[edge.from as usize], edge.chance, &arriving);
+            }
+        }
+        for ((mass, leaving), state) in self.masses.iter_mut().zip(&self.leaving).zip(&network.states) {
+            let exit = self.exits[state.dwell as usize];
+            *mass = std::array::from_fn(|pace| mass[pace] + exit[pace] * (leaving[pace] - mass[pace]));
+        }
+        let landing = |entry: &Entry| entry.share * simd::dot(&self.masses[entry.state], &PACE_PRIOR);
+        let jumped = jump * network.entries.iter().map(landing).sum::<f32>() + 1e-25;
+        let scale = self.mass_in(0..network.states.len()).max(1e-25).recip();
+        self.masses.as_flattened_mut().iter_mut().for_each(|mass| *mass = (*mass + jumped) * scale);
     }
 
     /// Spreads `mass` over `entries` by their shares.
@@ -79,20 +97,27 @@ impl Column {
     #[inline(always)]
     pub(super) fn sum_paces_into(&self, sums: &mut Vec<f32>) {
         sums.clear();
-        sums.extend(self.masses.iter().map(|[a, b, c, d]| (a + b) + (c + d)));
+        sums.extend(self.masses.iter().map(|[a, b, c, d]| (a + c) + (b + d)));
     }
 }
 
+#[inline(always)]
+fn change_pace(masses: ByPace) -> ByPace {
+    let change = 0.03;
+    let [a, b, c, d] = masses;
+    let (slower, faster) = ([b, c, d, d], [a, a, b, c]);
+    std::array::from_fn(|pace| (1.0 - 2.0 * change) * masses[pace] + change * (slower[pace] + faster[pace]))
+}
+
 /// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
-/// Also returns the mass that came that way.
-pub(super) fn predecessor(network: &Network, earlier: &[f32], state: usize) -> (usize, f32) {
+pub(super) fn predecessor(network: &Network, earlier: &[f32], state: usize) -> usize {
     let exits = exit_chances();
     let exit = |state: usize| simd::dot(&exits[network.states[state].dwell as usize], &PACE_PRIOR);
     let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
         let from = edge.from as usize;
         (from, earlier[from] * exit(from) * edge.chance)
     });
-    arrivals.fold((state, earlier[state] * (1.0 - exit(state))), |best, way| if way.1 > best.1 { way } else { best })
+    arrivals.fold((state, earlier[state] * (1.0 - exit(state))), |best, way| if way.1 > best.1 { way } else { best }).0
 }
 
 pub(super) fn heaviest(masses: &[f32]) -> usize {

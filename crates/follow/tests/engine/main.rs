@@ -1,6 +1,7 @@
 //! The engine on synthesised performances, whose truth is known.
 
 mod score;
+mod words;
 
 use std::sync::Arc;
 
