@@ -135,6 +135,9 @@ impl Engine {
     #[inline(always)]
     fn read(&mut self, frame: &Frame) -> (Option<Reading>, Option<WordReading>) {
         self.beat.step(frame);
+        if self.beat.has_surged() {
+            self.words.iter_mut().for_each(|words| words.wait_afresh());
+        }
         let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
         let words = match (&mut self.words, voice) {
             (Some(words), Some((voice, presence))) => Some(words.step(voice, presence)),

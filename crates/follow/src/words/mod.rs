@@ -86,6 +86,8 @@ struct Take {
     forecast: Column,
     rival: Rival,
     lost: f32,
+    /// From 0 to 1: how much of the recent singing has fitted no part of the lyrics.
+    obscurity: f32,
     pending_jump: f32,
     singer: Singer,
     ear: Ear,
@@ -117,6 +119,7 @@ impl Take {
             scale: 1.0,
             rival: Rival::new(rival_network),
             lost: 0.0,
+            obscurity: 0.0,
             pending_jump: 0.0,
             singer: Singer::new(),
             ear: Ear::new(),
@@ -133,6 +136,11 @@ impl Take {
             unsure_sung_s: 0.0,
             confidence: 0.0,
         }
+    }
+
+    /// With a singer whose words are hard to make out, the order of the song is a better guide than the sounds.
+    fn clarity(&self) -> f32 {
+        1.0 - ((self.obscurity - 0.1) / 0.2).clamp(0.0, 1.0)
     }
 
     /// The counts of words that can have begun without a jump since we were last sure.
@@ -155,10 +163,20 @@ impl WordFollower {
 
     /// Waits just before `word`.
     pub(crate) fn relocate(&mut self, word: usize) {
-        let before = &self.network.states[..self.network.states_of(0..self.units.count_before(word) + 1).end];
+        self.wait_after(self.units.count_before(word));
+    }
+
+    /// What was heard so far was only noise. It changes nothing once the singer has been found.
+    pub(crate) fn wait_afresh(&mut self) {
+        if let Some(words_begun) = self.take.awaited_in {
+            self.wait_after(words_begun);
+        }
+    }
+
+    fn wait_after(&mut self, words_begun: u32) {
+        let before = &self.network.states[..self.network.states_of(0..words_begun + 1).end];
         let pause =
             before.iter().rposition(|state| matches!(state.dwell, Dwell::Break | Dwell::WordPause)).unwrap_or(0);
-        let words_begun = before[pause].words_begun;
         let singer = self.take.singer.clone();
         self.take = Take {
             singer,
@@ -185,14 +203,15 @@ impl WordFollower {
     #[inline(always)]
     pub(crate) fn step(&mut self, voice: &Voice, presence: &Presence) -> WordReading {
         let chances = self.take.singer.adapted(&voice.phone_states, &voice.summary);
-        let likelihoods = self.take.ear.likelihoods(&chances, presence.bias);
+        let likelihoods = self.take.ear.likelihoods(&chances, presence.bias, self.take.clarity());
         self.advance(&likelihoods, presence.chance);
         self.remember_and_adapt(voice);
+        let clarity = self.take.clarity();
         let glimpse = self.take.singer.adapted(&voice.newest_phone_states, &voice.summary);
         if self.take.glimpses.len() == souffleur_listen::VOICE_LOOK_AHEAD_FRAMES {
             self.take.glimpses.pop_front();
         }
-        self.take.glimpses.push_back(self.take.glimpsing_ear.likelihoods(&glimpse, presence.bias));
+        self.take.glimpses.push_back(self.take.glimpsing_ear.likelihoods(&glimpse, presence.bias, clarity));
         self.find_centre();
         self.light_word();
         self.judge(presence.chance);
@@ -203,11 +222,10 @@ impl WordFollower {
     #[inline(always)]
     fn advance(&mut self, likelihoods: &Likelihoods, presence: f32) {
         let (network, take) = (&self.network, &mut self.take);
-        // Jumps are made between lines, and the longer nothing has fitted, the likelier one has been.
-        let lost_odds = take.lost / (1.0 - take.lost).max(0.003);
-        let jumps_per_s = 0.0002 + 0.0005 * take.between_lines + 0.0 * lost_odds;
-        let slips_per_s = 0.001 + 0.0 * lost_odds;
-        let (jump, slip) = (std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S, slips_per_s * DT_S * presence);
+        let boldness = 0.01.powf(1.0 - take.clarity());
+        let jumps_per_s = boldness * (0.0002 + 0.0005 * take.between_lines);
+        let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
+        let slip = boldness * 0.001 * DT_S * presence;
         take.column.enter(&network.entries, jump / take.scale);
         take.column.enter(network.entries_in(network.states_of(take.expected())), slip / take.scale);
         take.column.step(network, 0..network.states.len(), likelihoods, take.scale / (1.0 + jump + slip));
@@ -217,6 +235,7 @@ impl WordFollower {
         let lost = take.lost + DT_S * presence * (0.005 * (1.0 - take.lost) - 0.05 * take.lost);
         let lost_mass = lost * take.rival.step(&self.rival_network, likelihoods, presence);
         take.lost = lost_mass / (lost_mass + (1.0 - lost) * likelihood);
+        take.obscurity += (take.lost - take.obscurity) * presence * DT_S / 15.0;
     }
 
     #[inline(always)]

@@ -112,13 +112,13 @@ impl Network {
             pauses.extend(builder.add_break(&scaled(&ends, to_break).collect::<Vec<_>>()));
             ends = scaled(&ends, 1.0 - to_pause - to_break).chain(pauses.iter().copied()).collect();
 
-            builder.link(&pauses, &ways_in, 0.003);
+            builder.link(&pauses, &ways_in, 0.001);
             if let [.., (_, two_before), _] = &lines[..] {
-                builder.link(two_before, &ways_in, 0.003);
+                builder.link(two_before, &ways_in, 0.002);
             }
             lines.push((ways_in, pauses));
             if ends_stanza {
-                builder.link(&lines[lines.len() - 1].1, &lines[stanza_start].0, 0.003);
+                builder.link(&lines[lines.len() - 1].1, &lines[stanza_start].0, 0.001);
                 stanza_start = lines.len();
             }
         }

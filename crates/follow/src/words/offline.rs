@@ -44,7 +44,7 @@ impl WordFollower {
                         .zip(recording)
                         .map(|(frame, heard)| {
                             let chances = singers[frame / FOLD_FRAMES % 2].adapted(&heard.chances, &heard.summary);
-                            ear.likelihoods(&chances, voice_bias)
+                            ear.likelihoods(&chances, voice_bias, 0.6)
                         })
                         .collect();
                     let (path, fits) = best_path(&self.network, &frames);

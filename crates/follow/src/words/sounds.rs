@@ -71,7 +71,7 @@ impl Ear {
 
     /// `voice_bias` is added to the log-odds of a voice.
     #[inline(always)]
-    pub(super) fn likelihoods(&mut self, chances: &Chances, voice_bias: f32) -> Likelihoods {
+    pub(super) fn likelihoods(&mut self, chances: &Chances, voice_bias: f32, clarity: f32) -> Likelihoods {
         let priors = VoiceModel::state_priors();
         let voiced = simd::sum(&chances[1..]).max(1e-9);
         let mut ratios = [0.0; PHONE_STATE_COUNT];
@@ -83,7 +83,8 @@ impl Ear {
             let trained = priors[state] / (1.0 - priors[PAUSE]);
             ratios[state] = chance / (trained + 0.8 * (self.usual[state] - trained));
         }
-        let phone_weight = 0.55 * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
+        let phone_weight =
+            (0.28 + clarity * (0.55 - 0.28)) * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
         let silent = chances[PAUSE] / (chances[PAUSE] + voiced * voice_bias.exp());
 
         let by_part: [[f32; PHONE_NAMES.len()]; 2] =

@@ -60,7 +60,8 @@ fn lines(song: &Song, pause_s: f64, first: usize, end: usize) -> Stretch {
 /// The share of the time from `from_s` on that is locked within a word of the truth.
 fn followed(estimates: &[Estimate], take: &Performance, from_s: f64) -> f64 {
     share(estimates.iter().filter(|estimate| estimate.time_s >= from_s), |estimate| {
-        let is_near = estimate.held.word.zip(take.word_at(estimate.time_s)).is_some_and(|(a, b)| a.abs_diff(b) <= 1);
+        let is_near =
+            estimate.held.word.zip(take.word_at(estimate.time_s)).is_some_and(|(a, b)| a.abs_diff(b.word) <= 1);
         estimate.state == GateState::Locked && is_near
     })
 }
