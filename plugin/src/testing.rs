@@ -14,7 +14,7 @@ pub(crate) fn song() -> Arc<Song> {
         let (start, length) = (Quarters(2.0 * index as f64), Quarters(2.0));
         song.notes.push(Note { start, length, key: 60 + index as u8, velocity: 80, part: 0 });
         let syllables = vec![Syllable { text: text.into(), start, end: start + length }];
-        song.lyrics.words.push(Word { text: text.into(), syllables, pronunciation: None });
+        song.lyrics.words.push(Word { text: text.into(), syllables, ..Word::default() });
     }
     song.lyrics.lines.extend((0..4).map(|line| Line { words: 4 * line..4 * line + 4 }));
     song.bars.extend((0..8).map(|bar| Bar {

@@ -149,7 +149,11 @@ fn with_lyrics(mut song: Song) -> Song {
 /// A tune, chords, a bass and drums, on a new chord in every bar.
 fn band_score() -> Song {
     let key = |degree: u8| 12 * (degree / 7) + [0, 2, 4, 5, 7, 9, 11][usize::from(degree % 7)];
-    let parts = ["Tune", "Chords", "Bass", "Drums"].map(|name| Part { name: name.to_owned(), drums: name == "Drums" });
+    let parts = ["Tune", "Chords", "Bass", "Drums"].map(|name| Part {
+        name: name.to_owned(),
+        drums: name == "Drums",
+        ..Part::default()
+    });
     let mut song = Song { length: Quarters(4.0 * f64::from(BAR_COUNT)), parts: parts.into(), ..Song::default() };
     let mut rng = fastrand::Rng::with_seed(1);
     for number in 1..=BAR_COUNT {

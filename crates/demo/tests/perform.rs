@@ -4,7 +4,7 @@ use souffleur_song::{Note, Part, Quarters, Song};
 fn one_note(key: u8, drums: bool) -> Song {
     Song {
         length: Quarters(4.0),
-        parts: vec![Part { name: String::new(), drums }],
+        parts: vec![Part { name: String::new(), drums, ..Part::default() }],
         notes: vec![Note { start: Quarters(2.0), length: Quarters(2.0), key, velocity: 90, part: 0 }],
         ..Song::default()
     }

@@ -29,6 +29,20 @@ pub struct Word {
     /// The user's correction: a respelling in the word's language or in kana, or phone names between slashes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pronunciation: Option<String>,
+    /// When it came in the recording that the file was timed to: a hint of the pace, not a clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_s: Option<f64>,
+    /// Shown above it, and never sung.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chords: Vec<Chord>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Chord {
+    /// As written.
+    pub name: String,
+    /// The byte of the word's text at which it falls. At the text's length, it comes after the word.
+    pub offset: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::{Problem, Result, within};
 use crate::formats::{FORMATS, plain};
-use crate::{InvalidSong, ReadError, ReadErrorKind, Song, limits};
+use crate::{Choices, InvalidSong, ReadError, ReadErrorKind, Song, limits};
 
 /// How song files are usually named, for a file browser. The readers themselves go by content.
 pub const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl", "txt"];
@@ -19,7 +19,11 @@ pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
 
 /// `name` appears in errors, and gives the title of a song that has none.
 pub fn read_bytes(name: &str, bytes: &[u8]) -> std::result::Result<Song, ReadError> {
-    let mut song = read(bytes).map_err(|problem| problem.in_file(name))?;
+    read_bytes_with(name, bytes, &Choices::default())
+}
+
+pub fn read_bytes_with(name: &str, bytes: &[u8], choices: &Choices) -> std::result::Result<Song, ReadError> {
+    let mut song = read(bytes, choices).map_err(|problem| problem.in_file(name))?;
     if song.title.is_empty() {
         song.title = Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
@@ -41,7 +45,7 @@ pub(crate) fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn read(bytes: &[u8]) -> Result<Song> {
+fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     if bytes.is_empty() {
         return Err(Problem::new(ReadErrorKind::Empty, "it has no content"));
     }
@@ -50,7 +54,7 @@ fn read(bytes: &[u8]) -> Result<Song> {
         let names: Vec<_> = FORMATS.iter().map(|format| format.name).collect();
         Problem::unsupported(format!("its content is none of {}", names.join(", ")))
     })?;
-    checked((format.read)(bytes)?)
+    checked((format.read)(bytes, choices)?)
 }
 
 fn checked(song: Song) -> Result<Song> {

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Lyrics, Quarters};
+use crate::{Guess, Lyrics, Quarters};
 
 /// What MIDI assumes for a file that names no tempo.
 const DEFAULT_TEMPO_BPM: f64 = 120.0;
@@ -18,6 +18,8 @@ pub struct Song {
     pub fermatas: Vec<Fermata>,
     pub sections: Vec<Section>,
     pub lyrics: Lyrics,
+    #[serde(default)]
+    pub guesses: Vec<Guess>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,6 +27,12 @@ pub struct Part {
     pub name: String,
     /// The keys of its notes name General MIDI drums, not pitches.
     pub drums: bool,
+    /// The user has left it out of what is followed.
+    #[serde(default)]
+    pub ignored: bool,
+    /// How many rows of lyrics it has, one under another.
+    #[serde(default)]
+    pub lyric_rows: u8,
 }
 
 /// Tied notes are one note.

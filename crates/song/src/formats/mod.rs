@@ -5,14 +5,14 @@ mod musicxml;
 mod mxl;
 pub(crate) mod plain;
 
-use crate::Song;
 use crate::error::Result;
+use crate::{Choices, Song};
 
 pub(crate) struct Format {
     pub(crate) name: &'static str,
     /// Looks only at how the file begins, so that a damaged file still gets its own reader's error.
     pub(crate) recognises: fn(&[u8]) -> bool,
-    pub(crate) read: fn(&[u8]) -> Result<Song>,
+    pub(crate) read: fn(&[u8], &Choices) -> Result<Song>,
 }
 
 pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, musicxml::FORMAT, mxl::FORMAT, plain::FORMAT];

@@ -17,10 +17,12 @@ const CONTAINER: &str = "META-INF/container.xml";
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-fn read(bytes: &[u8]) -> Result<Song> {
+fn read(bytes: &[u8], choices: &crate::Choices) -> Result<Song> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(zip_problem)?;
     let name = score_name(&mut archive)?;
-    unzip(&mut archive, &name).and_then(|score| (musicxml::FORMAT.read)(&score)).map_err(|problem| problem.at(name))
+    unzip(&mut archive, &name)
+        .and_then(|score| (musicxml::FORMAT.read)(&score, choices))
+        .map_err(|problem| problem.at(name))
 }
 
 fn score_name(archive: &mut Archive) -> Result<String> {

@@ -19,7 +19,7 @@ fn recognises(bytes: &[u8]) -> bool {
         && !FOREIGN_SIGNATURES.iter().any(|signature| head.starts_with(signature.as_bytes()))
 }
 
-fn read(bytes: &[u8]) -> Result<Song> {
+fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
     read_text(str::from_utf8(bytes).map_err(|error| {
         let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
         Problem::malformed("the text is not UTF-8").at(format!("line {line}"))

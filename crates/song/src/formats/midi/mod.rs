@@ -13,7 +13,7 @@ use track::{Metre, Track};
 pub(super) const FORMAT: Format =
     Format { name: "MIDI", recognises: |bytes| events::start_of_data(bytes).is_some(), read };
 
-fn read(bytes: &[u8]) -> Result<Song> {
+fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
     let (header, chunks) = events::split_tracks(bytes)?;
     let mut song = Song::default();
     let mut tracks: Vec<Track> = Vec::new();

@@ -77,7 +77,7 @@ impl Track {
                 1 => track.name.clone(),
                 _ => format!("{}, channel {}", track.name, channel + 1),
             };
-            song.parts.push(Part { name, drums: channel == DRUM_CHANNEL });
+            song.parts.push(Part { name, drums: channel == DRUM_CHANNEL, ..Part::default() });
         }
         Ok(track)
     }

@@ -27,7 +27,7 @@ fn recognises(bytes: &[u8]) -> bool {
     decode(&bytes[..bytes.len().min(256)]).trim_start().starts_with('<')
 }
 
-fn read(bytes: &[u8]) -> Result<Song> {
+fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
     let text = decode(bytes);
     if !text.contains("<score-") && !text.contains("<!DOCTYPE score-") {
         return Err(Problem::unsupported("it is markup, but holds no MusicXML score"));

@@ -158,7 +158,7 @@ impl<'a> PartReader<'a> {
 
     fn song_part(&mut self, drums: bool, parts: &mut Vec<Part>) -> Result<u16> {
         let index = *self.song_parts[usize::from(drums)].get_or_insert_with(|| {
-            parts.push(Part { name: self.name.clone(), drums });
+            parts.push(Part { name: self.name.clone(), drums, ..Part::default() });
             parts.len() as u16 - 1
         });
         within(parts.len(), limits::PARTS, "parts")?;
