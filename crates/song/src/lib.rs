@@ -4,6 +4,7 @@
 //! an error that names the file, the place and the cause. The [`limits`] bound the time and memory that it takes.
 //! [`pronounce`] gives the phones of its words from embedded lexicons, and marks what it cannot read.
 
+mod chord;
 mod error;
 mod formats;
 mod language;

@@ -36,7 +36,7 @@ fn score_name(archive: &mut Archive) -> Result<String> {
 
 fn root_file(archive: &mut Archive) -> Result<String> {
     let bytes = unzip(archive, CONTAINER)?;
-    let text = text::decode(&bytes);
+    let text = text::decode_unaided(&bytes);
     let container = musicxml::xml::parse(&text)?;
     let path = container.descendants().find(|node| node.has_tag_name("rootfile"));
     let path = path.and_then(|node| node.attribute("full-path"));

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::events::{Event, Header, Reader};
 use crate::error::{Result, within};
-use crate::text::{decode, one_line};
+use crate::text::{decode_unaided as decode, one_line};
 use crate::{Note, Part, Quarters, Section, Song, TempoChange, limits};
 
 /// Channel 10, counted from 0.

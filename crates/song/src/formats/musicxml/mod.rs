@@ -9,7 +9,7 @@ use roxmltree::Node;
 
 use super::Format;
 use crate::error::{Problem, Result, within};
-use crate::text::{decode, one_line};
+use crate::text::{decode_unaided as decode, one_line};
 use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
 use crate::{Quarters, Song, limits};
 use part::PartReader;
