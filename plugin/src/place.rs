@@ -13,6 +13,8 @@ const JITTER: Quarters = Quarters(0.125);
 pub(crate) struct Place {
     pub quarter: Option<Quarters>,
     pub word: Option<usize>,
+    /// Index into the word's `Pronunciation::phrases`.
+    pub phrase: Option<usize>,
     cue: Option<Cue>,
 }
 
@@ -38,12 +40,14 @@ impl Place {
     /// Where the performers are `ahead_s` after `estimate`, given that this place was shown last.
     pub(crate) fn moved_to(self, song: &Song, estimate: &Estimate, ahead_s: f64) -> Self {
         let cue = self.cue.filter(|cue| cue.stands(song, estimate));
-        let Some(held) = estimate.held.quarter else { return Self { quarter: None, word: estimate.held.word, cue } };
+        let Some(held) = estimate.held.quarter else {
+            return Self { quarter: None, word: estimate.held.word, phrase: estimate.held.phrase, cue };
+        };
         let carried = Quarters((held.0 + f64::from(estimate.quarters_per_s) * ahead_s).min(song.length.0).max(0.0));
         let quarter = self.quarter.filter(|&last| last > carried && last - carried < JITTER).unwrap_or(carried);
         let passed = song.lyrics.word_at(quarter);
         let word = if passed > song.lyrics.word_at(held) { passed.max(estimate.held.word) } else { estimate.held.word };
-        Self { quarter: Some(quarter), word, cue }
+        Self { quarter: Some(quarter), word, phrase: None, cue }
     }
 
     /// Moves on to the next line, if that is due within `within_s` of `estimate`.
@@ -142,7 +146,7 @@ mod tests {
     #[test]
     fn words_alone_give_line_section_and_progress() {
         let song = testing::song();
-        let place = Place { quarter: None, word: Some(11), cue: None };
+        let place = Place { word: Some(11), ..Place::default() };
         assert_eq!((place.line(&song), place.section(&song), place.bar(&song)), (Some(2), Some(1), None));
         assert_eq!(place.progress(&song), 0.75);
     }

@@ -1,7 +1,7 @@
 //! Lyrics that move in a terminal.
 
 use souffleur_follow::{Estimate, GateState};
-use souffleur_song::Song;
+use souffleur_song::{Pronunciation, Song};
 use unicode_width::UnicodeWidthChar;
 
 use crate::terminal::{clock, printable};
@@ -17,6 +17,7 @@ const ERASE: &str = "\r\x1b[3A\x1b[J";
 /// Logs each line as it is reached. When live, it also keeps three rows below the log up to date.
 pub(crate) struct Prompter<'a> {
     song: &'a Song,
+    said: Vec<Pronunciation>,
     live: bool,
     drawn: bool,
     logged_line: Option<usize>,
@@ -24,7 +25,7 @@ pub(crate) struct Prompter<'a> {
 
 impl<'a> Prompter<'a> {
     pub(crate) fn new(song: &'a Song, live: bool) -> Self {
-        Self { song, live, drawn: false, logged_line: None }
+        Self { song, said: souffleur_song::pronounce(&song.lyrics), live, drawn: false, logged_line: None }
     }
 
     /// What to print for `estimate`.
@@ -83,7 +84,15 @@ impl<'a> Prompter<'a> {
                     GateState::Locked if Some(index) == estimate.held.word => LIT,
                     _ => PLAIN,
                 };
-                spans.push((style, word.text.clone()));
+                let phrase = estimate.held.phrase.and_then(|phrase| self.said[index].phrases.get(phrase));
+                match phrase.filter(|_| style == LIT) {
+                    Some(phrase) => spans.extend([
+                        (SUNG, word.text[..phrase.text.start].to_owned()),
+                        (LIT, word.text[phrase.text.clone()].to_owned()),
+                        (PLAIN, word.text[phrase.text.end..].to_owned()),
+                    ]),
+                    None => spans.push((style, word.text.clone())),
+                }
             }
             for syllable in &word.syllables {
                 let style = match estimate.state {
@@ -137,6 +146,15 @@ mod tests {
         (estimate.held.word, estimate.state) = (Some(7), GateState::Locked);
         let text = Prompter::new(&song, true).update(&estimate);
         assert!(text.contains("Verse 1  line  2") && text.contains(&format!("{LIT}saved{RESET}")));
+    }
+
+    #[test]
+    fn lights_japanese_phrase_by_phrase() {
+        let song = souffleur_song::read_lyrics("君の名は、僕の心に残る").unwrap();
+        let mut estimate = Estimate::default();
+        (estimate.held.word, estimate.held.phrase, estimate.state) = (Some(0), Some(2), GateState::Locked);
+        let text = Prompter::new(&song, true).update(&estimate);
+        assert!(text.contains(&format!("{SUNG}君の名は、{RESET}{LIT}僕の{RESET}心に残る")), "{text}");
     }
 
     #[test]

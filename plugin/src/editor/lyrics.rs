@@ -46,7 +46,7 @@ pub(super) fn show(
     let (before, rest) = rect.split_top_bottom_at_fraction(if roomy { 0.2 } else { 0.15 });
     let (now, next) = rest.split_top_bottom_at_fraction(if roomy { 0.64 } else { 0.62 });
 
-    let lit = |index: usize, word: &Word, font: &FontId| light(word, index, place, locked, font);
+    let lit = |index: usize, word: &Word, font: &FontId| light(word, said.get(index), index, place, locked, font);
     // The line changes early, so the last word of the one before may still be sounding.
     let sounding = |word: &Word| word.syllables.last().is_none_or(|last| place.quarter < Some(last.end));
     let plain = |colour| {
@@ -65,8 +65,15 @@ pub(super) fn show(
     clicks.into_iter().flatten().next().map(Target::Word)
 }
 
-/// Colours a word by syllables. The light is dimmed unless the follower is sure.
-fn light(word: &Word, index: usize, place: Place, locked: bool, font: &FontId) -> LayoutJob {
+/// Colours a word by syllables or phrases. The light is dimmed unless the follower is sure.
+fn light(
+    word: &Word,
+    said: Option<&Pronunciation>,
+    index: usize,
+    place: Place,
+    locked: bool,
+    font: &FontId,
+) -> LayoutJob {
     let now = if locked { LIMELIGHT } else { DIMMED };
     let mut job = LayoutJob::default();
     let mut append = |text: &str, colour| {
@@ -84,9 +91,21 @@ fn light(word: &Word, index: usize, place: Place, locked: bool, font: &FontId) -
                 append(&syllable.text, if index == sounding { now } else { colour });
             }
         }
-        _ => append(&word.text, now),
+        _ => match said.and_then(|said| around_phrase(&word.text, said, place.phrase?)) {
+            Some(parts) => {
+                let parts = parts.into_iter().zip([SUNG, now, TEXT]).filter(|(text, _)| !text.is_empty());
+                parts.for_each(|(text, colour)| append(text, colour));
+            }
+            None => append(&word.text, now),
+        },
     }
     job
+}
+
+/// The text before, of and after a phrase. `None` if `said` has no such phrase, or is that of other lyrics.
+fn around_phrase<'a>(text: &'a str, said: &Pronunciation, phrase: usize) -> Option<[&'a str; 3]> {
+    let bytes = &said.phrases.get(phrase)?.text;
+    Some([text.get(..bytes.start)?, text.get(bytes.clone())?, text.get(bytes.end..)?])
 }
 
 /// Draws one line centred in `rect`, and gives the word that was clicked.

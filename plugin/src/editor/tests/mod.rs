@@ -162,6 +162,24 @@ fn words_without_a_score_are_lit_and_can_be_clicked() {
 }
 
 #[test]
+fn japanese_without_spaces_is_lit_phrase_by_phrase() {
+    const LINE: &str = "君の名は、僕の心に残る";
+    let song = souffleur_song::read_lyrics(LINE).unwrap();
+    let said = souffleur_song::pronounce(&song.lyrics);
+    let mut rig = Rig::new(Some(Arc::new(song)), 0.0);
+    rig.shared.snapshot.lock().pronunciations = said.into();
+    for (phrase, text) in [(0, "君の"), (2, "僕の"), (4, "残る")] {
+        let mut held = souffleur_follow::Position::default();
+        (held.word, held.phrase) = (Some(0), Some(phrase));
+        rig.shared.snapshot.lock().estimate.held = held;
+        let job = rig.find(LINE).unwrap().galley.job.clone();
+        let lit: Vec<_> = job.sections.iter().filter(|section| section.format.color == theme::LIMELIGHT).collect();
+        assert_eq!(lit.len(), 1);
+        assert_eq!(&LINE[lit[0].byte_range.start.into()..lit[0].byte_range.end.into()], text);
+    }
+}
+
+#[test]
 fn words_alone_get_the_room_of_the_roll_and_the_line_changes_early() {
     let mut rig = Rig::new(Some(words_alone()), 7.0);
     rig.shared.snapshot.lock().estimate.held.quarter = None;
