@@ -6,16 +6,13 @@ use super::lattice::{Column, Evidence, refined_hz};
 use super::resynthesis::Resynthesiser;
 use super::salience::Salience;
 use super::separation::Separator;
-use super::tracker::{SILENT_PEAK, network_evidence};
+use super::tracker::{SILENT_PEAK, combined, network_evidence};
 use super::{Melody, MelodyMoment};
 use crate::resample::HALF_WIDTH_OUTPUT_SAMPLES;
 use crate::{ANALYSIS_RATE_HZ, Analyser, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, VOICE_DELAY_S, VoiceModel, simd};
 
 /// A moment is decided when the path has gone on for this many frames: 0.3 s.
 const LAG_FRAMES: usize = 15;
-/// The network's say beside salience. Its errors last for many frames, so each frame counts for less than it claims.
-const NETWORK_FIT_WEIGHT: f32 = 0.5;
-const NETWORK_VOICING_WEIGHT: f32 = 0.25;
 
 /// Where the evidence for a pitch comes from. All but the default are there to measure what each part is worth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -130,15 +127,13 @@ impl Pipeline {
     }
 
     fn weigh(&mut self, network: Evidence) -> Evidence {
-        let mut salience = self.salience.evidence(&self.enhanced.make_contiguous()[..LONG_WINDOW]);
+        let salience = self.salience.evidence(&self.enhanced.make_contiguous()[..LONG_WINDOW]);
         self.enhanced.drain(..HOP_SAMPLES);
         match self.source {
             MelodyEvidence::MixSalience | MelodyEvidence::SeparatedSalience => salience,
             MelodyEvidence::Network => network,
             MelodyEvidence::NetworkAndMixSalience | MelodyEvidence::NetworkAndSeparatedSalience => {
-                simd::add_scaled(&mut salience.fit, NETWORK_FIT_WEIGHT, &network.fit);
-                salience.voicing += NETWORK_VOICING_WEIGHT * network.voicing;
-                salience
+                combined(salience, &network)
             }
         }
     }

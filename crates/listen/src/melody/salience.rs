@@ -17,6 +17,8 @@ const HIGH_STATE: usize = 100;
 const HIGH_TILT: f32 = 0.5;
 /// A peak supports pitches up to this many states from its own.
 const PEAK_REACH: f32 = 4.0;
+/// Every peak votes for this many states, also beyond the ends, so that a vote is one vector operation.
+const VOTE_STATES: usize = 2 * PEAK_REACH as usize;
 /// No pitch is ruled out: its salience counts as at least this share of the best.
 const LEAST_SHARE: f32 = 0.05;
 const FIT_WEIGHT: f32 = 8.0;
@@ -44,12 +46,13 @@ impl Salience {
     }
 
     /// What [`LONG_WINDOW`] samples say of the moment at their centre.
+    #[inline(always)]
     pub(super) fn evidence(&mut self, samples: &[f32]) -> Evidence {
         let mut levels = [0.0; (TOP_HZ / BIN_HZ) as usize];
         self.spectrum.power(samples, &mut levels);
         levels.iter_mut().for_each(|level| *level = 0.5 * simd::ln(*level + 1e-20));
 
-        let mut salience = [0.0; PITCH_STATE_COUNT];
+        let mut votes = [0.0; VOTE_STATES + PITCH_STATE_COUNT + VOTE_STATES];
         let (lowest_hz, mut all_peaks) = (state_hz(0.0), 100.0 * INAUDIBLE);
         for (below_bin, &[below, level, above]) in levels.array_windows().enumerate() {
             if level <= below || level < above {
@@ -60,16 +63,25 @@ impl Salience {
             let amplitude = simd::exp(COMPRESSION * (level - simd::ln(1.0 + (BASS_HZ / peak_hz).powi(2))));
             all_peaks += amplitude;
             let peak_state = STATES_PER_OCTAVE * (peak_hz / lowest_hz).log2();
-            for (states_up, weight) in self.template {
-                let centre = peak_state - states_up;
-                let near = (centre - PEAK_REACH + 1.0) as usize..(centre + PEAK_REACH + 1.0) as usize;
-                for state in near.take_while(|&state| state < PITCH_STATE_COUNT) {
-                    let nearness = 1.0 - ((state as f32 - centre) / PEAK_REACH).powi(2);
-                    salience[state] += amplitude * weight * nearness.max(0.0).powi(2);
+            for &(states_up, weight) in &self.template {
+                let centre = peak_state - states_up + VOTE_STATES as f32;
+                if centre < PEAK_REACH {
+                    break;
                 }
+                let first = (centre - PEAK_REACH + 1.0) as u16;
+                let near = votes.get_mut(usize::from(first)..).and_then(<[f32]>::first_chunk_mut::<VOTE_STATES>);
+                let Some(near) = near else { continue };
+                let mut sums = *near;
+                for (step, sum) in sums.iter_mut().enumerate() {
+                    let distance = (f32::from(first) - centre + step as f32) / PEAK_REACH;
+                    let nearness = 1.0 - distance * distance;
+                    *sum += amplitude * weight * nearness * nearness;
+                }
+                *near = sums;
             }
         }
 
+        let mut salience: [f32; PITCH_STATE_COUNT] = std::array::from_fn(|state| votes[VOTE_STATES + state]);
         for (states_up, salience) in salience[HIGH_STATE..].iter_mut().enumerate() {
             *salience *= simd::exp(-HIGH_TILT * states_up as f32 / STATES_PER_OCTAVE);
         }
