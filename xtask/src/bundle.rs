@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::{ArgMatches, Command, arg};
 
+use crate::licences;
 use crate::workspace::Workspace;
 
 const PLUGIN: &str = "souffleur-plugin";
@@ -33,5 +34,6 @@ fn build(workspace: &Workspace, options: &[String]) -> Result<()> {
     // The bundler looks for bundler.toml in the current folder.
     std::env::set_current_dir(&workspace.root)?;
     nice_plug_xtask::build(&[PLUGIN.to_owned()], options)?;
-    nice_plug_xtask::bundle(&workspace.target, PLUGIN, options, false)
+    nice_plug_xtask::bundle(&workspace.target, PLUGIN, options, false)?;
+    licences::ship(&workspace.root, &workspace.bundled())
 }

@@ -3,6 +3,7 @@
 mod bundle;
 mod eval;
 mod install;
+mod licences;
 mod workspace;
 
 use std::process::ExitCode;

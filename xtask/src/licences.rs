@@ -1,0 +1,58 @@
+//! The notices that must go with the plugin, because it embeds what they cover.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+const FOLDER: &str = "Souffleur-licences";
+/// Each file's path from the workspace's root, and its name as shipped.
+const NOTICES: [(&str, &str); 5] = [
+    ("LICENSE-APACHE", "LICENSE-APACHE"),
+    ("LICENSE-MIT", "LICENSE-MIT"),
+    ("assets/lexicons/LICENSE-cmudict", "LICENSE-cmudict"),
+    ("assets/lexicons/LICENSE-ipadic", "LICENSE-ipadic"),
+    ("assets/model/README.md", "voice-model.md"),
+];
+const FONT_PACKAGE: &str = "damascene-fonts-inter";
+
+/// Copies them to a folder in `bundled`. Not into the bundles: a CLAP can be one file, and macOS's are signed.
+pub(crate) fn ship(root: &Path, bundled: &Path) -> Result<()> {
+    let folder = bundled.join(FOLDER);
+    fs::create_dir_all(&folder).with_context(|| format!("{} cannot be made", folder.display()))?;
+    let notices = NOTICES.into_iter().map(|(path, name)| (root.join(path), name));
+    for (source, name) in notices.chain([(font_licence(root)?, "LICENSE-Inter")]) {
+        fs::read(&source)
+            .and_then(|text| fs::write(folder.join(name), text))
+            .with_context(|| format!("{} cannot be copied to {}", source.display(), folder.display()))?;
+    }
+    Ok(())
+}
+
+fn font_licence(root: &Path) -> Result<PathBuf> {
+    // Without the filter, cargo would fetch every other system's dependencies.
+    let this_system = ["--filter-platform", "host-tuple"].map(String::from);
+    let metadata = cargo_metadata::MetadataCommand::new().current_dir(root).other_options(this_system).exec()?;
+    let font = metadata.packages.iter().find(|package| package.name == FONT_PACKAGE);
+    let font = font.with_context(|| format!("{FONT_PACKAGE} is not a dependency, so the font's licence is unknown"))?;
+    Ok(font.manifest_path.with_file_name("fonts").join("LICENSE-Inter.txt").into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::workspace::Workspace;
+
+    #[test]
+    fn ships_the_fonts_licence_and_every_lexicons() -> Result<()> {
+        let (root, bundled) = (Workspace::find()?.root, tempfile::tempdir()?);
+        ship(&root, bundled.path())?;
+        let folder = bundled.path().join(FOLDER);
+        assert!(fs::read_to_string(folder.join("LICENSE-Inter"))?.contains("SIL Open Font License"));
+        for entry in fs::read_dir(root.join("assets/lexicons"))? {
+            let name = entry?.file_name();
+            assert!(!name.to_string_lossy().starts_with("LICENSE") || folder.join(&name).exists(), "{name:?}");
+        }
+        Ok(())
+    }
+}
