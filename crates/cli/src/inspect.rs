@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
 use clap::{ArgMatches, Command, arg, value_parser};
 use serde_json::{Value, json};
 use souffleur_song::{Coverage, Language, Lyrics, Pronunciation, Quarters, Song};
 
 use crate::failure::Outcome;
-use crate::terminal::{self, is_command, printable};
+use crate::input;
+use crate::terminal::{self, printable, printable_json};
 
 /// Raised only when a field is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;
@@ -16,15 +16,13 @@ const JSON_VERSION: u32 = 1;
 pub(crate) fn command() -> Command {
     Command::new("inspect").about("Says what was read from a song file").args([
         arg!(<SONG> "MIDI, MusicXML or plain lyrics").value_parser(value_parser!(PathBuf)),
-        arg!(--language <CODE> "The language of the lyrics, which is otherwise detected")
-            .value_parser(PossibleValuesParser::new(Language::ALL.map(Language::code))),
+        input::language_argument(),
         arg!(--json "Prints JSON"),
     ])
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let mut song = souffleur_song::read_file(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"))?;
-    song.lyrics.language = arguments.get_one::<String>("language").and_then(|code| Language::from_code(code));
+    let song = input::read_song(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"), arguments)?;
     let sung = souffleur_song::pronounce(&song.lyrics);
     terminal::print(&if arguments.get_flag("json") { as_json(&song, &sung) } else { as_text(&song, &sung) })
 }
@@ -65,16 +63,7 @@ fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
         "lines": song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Value>(),
     });
     report["words"] = words.collect();
-    // JSON escapes only the controls below a space, and a terminal obeys others too.
-    let mut text = String::new();
-    for character in format!("{report:#}\n").chars() {
-        if character != '\n' && is_command(character) {
-            text += &format!("\\u{:04x}", u32::from(character));
-        } else {
-            text.push(character);
-        }
-    }
-    text
+    printable_json(&report)
 }
 
 fn as_text(song: &Song, sung: &[Pronunciation]) -> String {
