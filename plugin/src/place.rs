@@ -50,11 +50,12 @@ impl Place {
         Self { quarter: Some(quarter), word, phrase: None, cue }
     }
 
-    /// Moves on to the next line, if that is due within `within_s` of `estimate`.
-    pub(crate) fn cueing(self, song: &Song, estimate: &Estimate, within_s: f64) -> Self {
+    /// Moves on to the next line, if that is due within `lead_s` of `ahead_s` after `estimate`.
+    pub(crate) fn cueing(self, song: &Song, estimate: &Estimate, ahead_s: f64, lead_s: f64) -> Self {
         let word = estimate.held.word;
         let line = word.and_then(|word| song.lyrics.line_of_word(word)).map_or(0, |line| line + 1);
-        let due = estimate.next_line_in_s.is_some_and(|in_s| f64::from(in_s) < within_s)
+        // With words alone a line is due at once all through a pause, which no lead at all must not act on.
+        let due = estimate.next_line_in_s.is_some_and(|in_s| lead_s > 0.0 && f64::from(in_s) < ahead_s + lead_s)
             || self.sung_line(song) == Some(line);
         let is_new = self.cue.is_none_or(|cue| cue.line < line) && line < song.lyrics.lines.len();
         if due && is_new && estimate.state == GateState::Locked {
@@ -138,7 +139,7 @@ mod tests {
         {
             let mut estimate = Estimate::default();
             (estimate.held.word, estimate.next_line_in_s, estimate.state) = (Some(word), in_s, state);
-            place = place.moved_to(&song, &estimate, 0.0).cueing(&song, &estimate, 0.4);
+            place = place.moved_to(&song, &estimate, 0.0).cueing(&song, &estimate, 0.0, 0.4);
             assert_eq!(place.line(&song), Some(line), "step {step}");
         }
     }

@@ -229,7 +229,7 @@ impl AudioThread {
         if live {
             let ahead_s = age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s;
             self.place =
-                self.place.moved_to(song, estimate, ahead_s).cueing(song, estimate, ahead_s + controls.line_lead_s);
+                self.place.moved_to(song, estimate, ahead_s).cueing(song, estimate, ahead_s, controls.line_lead_s);
         } else if estimate.held != self.held {
             self.place = self.place.moved_to(song, estimate, 0.0);
         }

@@ -204,7 +204,7 @@ impl Screen {
         let ahead_s = if live { age_s.min(LONGEST_CARRY_S) } else { 0.0 };
         self.place = song.map_or_else(Place::default, |song| self.place.moved_to(song, &snapshot.estimate, ahead_s));
         if let Some(song) = song.filter(|_| live) {
-            self.place = self.place.cueing(song, &snapshot.estimate, ahead_s + inputs.line_lead_s());
+            self.place = self.place.cueing(song, &snapshot.estimate, ahead_s, inputs.line_lead_s());
         }
         let (place, locked) = (self.place, status == Status::Gate(GateState::Locked));
 
