@@ -222,7 +222,7 @@ impl WordFollower {
     #[inline(always)]
     fn advance(&mut self, likelihoods: &Likelihoods, presence: f32) {
         let (network, take) = (&self.network, &mut self.take);
-        let boldness = 0.01.powf(1.0 - take.clarity());
+        let boldness = 0.01_f32.powf(1.0 - take.clarity());
         let jumps_per_s = boldness * (0.0002 + 0.0005 * take.between_lines);
         let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
         let slip = boldness * 0.001 * DT_S * presence;
