@@ -50,9 +50,10 @@ pub(crate) fn pitch_classes(name: &str) -> Option<Vec<u8>> {
 /// The note that `text` begins with, as a letter, in German or in solfège, and the rest.
 fn note(text: &str) -> Option<(u8, &str)> {
     #[rustfmt::skip]
-    const NAMES: [(&str, u8); 25] = [
+    const NAMES: [(&str, u8); 32] = [
         ("Cis", 1), ("Dis", 3), ("Fis", 6), ("Gis", 8), ("Ais", 10), ("Des", 1), ("Ges", 6), ("Es", 3), ("As", 8),
         ("Do", 0), ("Re", 2), ("Ré", 2), ("Mi", 4), ("Fa", 5), ("Sol", 7), ("La", 9), ("Si", 11),
+        ("DO", 0), ("RE", 2), ("MI", 4), ("FA", 5), ("SOL", 7), ("LA", 9), ("SI", 11),
         ("C", 0), ("D", 2), ("E", 4), ("F", 5), ("G", 7), ("A", 9), ("B", 11), ("H", 11),
     ];
     let (class, rest) = NAMES.into_iter().find_map(|(name, class)| {

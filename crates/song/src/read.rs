@@ -3,11 +3,15 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Problem, Result, within};
-use crate::formats::{FORMATS, plain};
+use crate::formats::{FORMATS, text::read_text};
+use crate::text::normalise;
 use crate::{Choices, InvalidSong, ReadError, ReadErrorKind, Song, limits};
 
 /// How song files are usually named, for a file browser. The readers themselves go by content.
-pub const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl", "txt"];
+pub const EXTENSIONS: &[&str] = &[
+    "mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl", "txt", "lrc", "srt", "vtt", "cho", "chordpro", "chopro",
+    "chord", "crd", "pro",
+];
 
 pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
     let name = path.display().to_string();
@@ -30,10 +34,10 @@ pub fn read_bytes_with(name: &str, bytes: &[u8], choices: &Choices) -> std::resu
     Ok(song)
 }
 
-/// Reads pasted lyrics. The song has no title, notes or bars.
+/// Reads pasted text, in any of the text formats. The song has a title only if the text gives one.
 pub fn read_lyrics(text: &str) -> std::result::Result<Song, ReadError> {
     within(text.len(), limits::FILE_BYTES, "bytes")
-        .and_then(|()| plain::read_text(text))
+        .and_then(|()| read_text(&normalise(text.into()), &Choices::default()))
         .and_then(checked)
         .map_err(|problem| problem.in_file("The text"))
 }

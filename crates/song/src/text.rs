@@ -12,7 +12,6 @@ const SAMPLE_BYTES: usize = 1 << 16;
 /// Western text read as Japanese gives kanji and half-width kana, but next to no full-width kana.
 const CONVINCING_KANA: usize = 4;
 
-#[allow(dead_code)]
 pub(crate) struct Decoded<'a> {
     /// As [`normalise`] leaves it.
     pub(crate) text: Cow<'a, str>,
@@ -47,7 +46,6 @@ impl Encoding {
 }
 
 /// `declared` is the encoding that the file names, if it names one.
-#[allow(dead_code)]
 pub(crate) fn decode<'a>(bytes: &'a [u8], choices: &Choices, declared: Option<&str>) -> Decoded<'a> {
     let (encoding, mut guess) = detect(bytes, choices, declared);
     let (text, has_faults) = encoding.codec().decode_with_bom_removal(bytes);

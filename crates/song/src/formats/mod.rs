@@ -3,7 +3,7 @@
 mod midi;
 mod musicxml;
 mod mxl;
-pub(crate) mod plain;
+pub(crate) mod text;
 
 use crate::error::Result;
 use crate::{Choices, Song};
@@ -15,4 +15,5 @@ pub(crate) struct Format {
     pub(crate) read: fn(&[u8], &Choices) -> Result<Song>,
 }
 
-pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, musicxml::FORMAT, mxl::FORMAT, plain::FORMAT];
+/// Text comes before MusicXML, which takes all markup that is left.
+pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, text::FORMAT, musicxml::FORMAT, mxl::FORMAT];

@@ -1,0 +1,210 @@
+//! Headings such as "[Chorus]" and "Verse 2:", and repeat marks such as "(x2)", in the five languages.
+
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Verse,
+    PreChorus,
+    Chorus,
+    Bridge,
+    Other,
+}
+
+/// How sure it is, from the line alone, that it is not sung.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Evidence {
+    /// A bare word that songs also use: "Bridge", "Solo", "Tag".
+    CommonWord,
+    /// Unknown words in square brackets, or a bare term without a capital.
+    Slight,
+    /// A bare term with a capital: "Chorus".
+    Term,
+    Marked,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Heading {
+    pub(super) name: String,
+    pub(super) kind: Kind,
+    pub(super) number: Option<u32>,
+    pub(super) passes: usize,
+    /// It says "repeat", so the lines below it are not its own.
+    pub(super) is_reference: bool,
+    pub(super) evidence: Evidence,
+}
+
+/// No heading is longer.
+const HEADING_BYTES: usize = 160;
+const BRACKETS: [(char, char); 8] =
+    [('[', ']'), ('【', '】'), ('［', '］'), ('(', ')'), ('（', '）'), ('<', '>'), ('＜', '＞'), ('〈', '〉')];
+/// How many of the [`BRACKETS`] never hold sung words.
+const SQUARE_BRACKETS: usize = 3;
+
+/// For each kind, its terms and then its common words, in lower case and without spaces or hyphens.
+const NAMES: [(Kind, &str, &str); 5] = [
+    (Kind::Verse, "verse stanza strophe couplet estrofa aメロ", "vers verso 番"),
+    (Kind::PreChorus, "prechorus prerefrain prérefrain precoro preestribillo bメロ", ""),
+    (Kind::Chorus, "chorus refrain estribillo kehrvers kehrreim refr サビ 大サビ ラスサビ", "coro ref hook コーラス"),
+    (Kind::Bridge, "cメロ dメロ", "bridge puente pont brücke ブリッジ"),
+    (
+        Kind::Other,
+        "intro outro interlude instrumental postchorus guitarsolo interludio zwischenspiel vorspiel nachspiel \
+         前奏 間奏 後奏 イントロ アウトロ",
+        "solo tag coda ending vamp break turnaround final schluss",
+    ),
+];
+const REPEAT_WORDS: [&str; 12] = [
+    "repeat",
+    "repetir",
+    "repite",
+    "répéter",
+    "reprise",
+    "wiederholen",
+    "wiederholung",
+    "wdh",
+    "繰り返し",
+    "くり返し",
+    "くりかえし",
+    "リピート",
+];
+const FILLER_WORDS: [&str; 9] = ["the", "final", "last", "el", "al", "le", "au", "dernier", "letzter"];
+
+impl Heading {
+    /// A heading that the format itself marks as one.
+    pub(super) fn stated(name: &str, kind: Kind) -> Self {
+        let number = parse(name).and_then(|heading| heading.number);
+        Self { name: name.to_owned(), kind, number, passes: 1, is_reference: false, evidence: Evidence::Marked }
+    }
+}
+
+/// The heading that the whole of `row` may be.
+pub(super) fn parse(row: &str) -> Option<Heading> {
+    let row = row.trim();
+    if row.len() > HEADING_BYTES {
+        return None;
+    }
+    let undecorated = row.trim_matches(|c: char| "*#_=-–—~※".contains(c) || c.is_whitespace());
+    let (text, outer_passes) = without_repeat_mark(undecorated);
+    let has_colon = text.ends_with([':', '：']);
+    let (text, bracket) = unbracketed(text.trim_end_matches([':', '：']).trim_end());
+    let (text, inner_passes) = without_repeat_mark(text);
+    let name = text.trim_end_matches([':', '：', '.', '…']).trim_end();
+    let is_square = bracket.is_some_and(|index| index < SQUARE_BRACKETS);
+    let passes = outer_passes.or(inner_passes).unwrap_or(1);
+    let mut heading = Heading {
+        name: name.to_owned(),
+        kind: Kind::Other,
+        number: None,
+        passes,
+        is_reference: false,
+        evidence: Evidence::Slight,
+    };
+    // "[Verse 1: Ann]" and "Chorus (softly)" say more than their kind.
+    let label = name.split(|c| c == '(' || is_square && c == ':').next().unwrap_or(name);
+    let Some(is_term) = heading.classify(label) else {
+        let has_known_word = name.split_whitespace().any(|word| kind_of(&word.to_lowercase()).is_some());
+        heading.evidence = if has_known_word { Evidence::Marked } else { Evidence::Slight };
+        let is_one_label = name.contains(char::is_alphanumeric) && !name.contains(['[', ']']);
+        return (is_square && is_one_label).then_some(heading);
+    };
+    let is_set_off = bracket.is_some() || undecorated.len() < row.len() || passes > 1 || heading.is_reference;
+    // "Tag 1" and "solo 2" may well be sung.
+    let is_numbered = heading.number.is_some() && (is_term || heading.kind != Kind::Other);
+    heading.evidence = if is_square || has_colon || is_numbered || is_term && is_set_off {
+        Evidence::Marked
+    } else if !is_term {
+        Evidence::CommonWord
+    } else if name.starts_with(char::is_uppercase) {
+        Evidence::Term
+    } else {
+        Evidence::Slight
+    };
+    Some(heading)
+}
+
+/// A heading before other text, as in "Chorus: Glory, glory", and the byte at which that text begins.
+pub(super) fn parse_leading(row: &str) -> Option<(Heading, usize)> {
+    let (colon, mark) = row.char_indices().take(40).find(|(_, c)| matches!(c, ':' | '：' | ']'))?;
+    let end = colon + mark.len_utf8();
+    let label = if mark == ']' { &row[..end] } else { &row[..colon] };
+    let heading = parse(label).filter(|heading| heading.evidence >= Evidence::Term)?;
+    Some((heading, end))
+}
+
+impl Heading {
+    /// Fills in what `label` says. Gives whether it uses a term rather than a common word, if it uses either.
+    fn classify(&mut self, label: &str) -> Option<bool> {
+        let mut label = label.nfkc().collect::<String>().to_lowercase();
+        let mut is_reference = false;
+        for word in REPEAT_WORDS {
+            is_reference |= label.contains(word);
+            label = label.replace(word, " ");
+        }
+        let words: Vec<_> = label.split([' ', '.', '-']).filter(|word| !word.is_empty()).collect();
+        let is_filler = |word: &&&str| FILLER_WORDS.contains(word) && (is_reference || word.len() > 3);
+        let fillers = words.iter().take_while(is_filler).count().min(words.len().saturating_sub(1));
+        let (words, spelt) = match &words[fillers..] {
+            [name @ .., last] if !name.is_empty() && spelt_number(last).is_some() => (name, spelt_number(last)),
+            words => (words, None),
+        };
+        let joined = words.concat();
+        let name = joined.trim_matches(|c: char| c.is_ascii_digit());
+        let (kind, is_term) = kind_of(name)?;
+        // "Solo one" and "break two" may well be sung.
+        if spelt.is_some() && !is_term {
+            return None;
+        }
+        (self.kind, self.is_reference) = (kind, is_reference);
+        self.number = spelt.or_else(|| joined.replace(name, "").parse().ok());
+        Some(is_term || is_reference && kind != Kind::Other)
+    }
+}
+
+fn kind_of(name: &str) -> Option<(Kind, bool)> {
+    let among = |names: &str| names.split_whitespace().any(|known| known == name);
+    NAMES.iter().find(|(_, terms, common)| among(terms) || among(common)).map(|&(kind, terms, _)| (kind, among(terms)))
+}
+
+fn spelt_number(word: &str) -> Option<u32> {
+    let place = |names: [&str; 6]| (1..).zip(names).find(|(_, name)| *name == word).map(|(number, _)| number);
+    place(["one", "two", "three", "four", "five", "six"]).or_else(|| place(["i", "ii", "iii", "iv", "v", "vi"]))
+}
+
+fn unbracketed(text: &str) -> (&str, Option<usize>) {
+    let inside = |&(open, close): &(char, char)| text.strip_prefix(open)?.strip_suffix(close);
+    let found = BRACKETS.iter().enumerate().find_map(|(index, pair)| Some((inside(pair)?.trim(), Some(index))));
+    found.unwrap_or((text, None))
+}
+
+/// `row` without a repeat mark at its end, and how many times the mark says to sing it.
+pub(super) fn without_repeat_mark(row: &str) -> (&str, Option<usize>) {
+    let row = row.trim_end();
+    let opening = BRACKETS.iter().find(|(_, close)| row.ends_with(*close)).and_then(|(open, _)| row.rfind(*open));
+    let start = opening.unwrap_or_else(|| {
+        let before = row.trim_end_matches(|c: char| !c.is_whitespace() && c != '×');
+        before.strip_suffix('×').unwrap_or(before).len()
+    });
+    let (mark, bracket) = unbracketed(&row[start..]);
+    match passes(mark, bracket.is_some()) {
+        Some(passes) => (row[..start].trim_end(), Some(passes)),
+        None => (row, None),
+    }
+}
+
+fn passes(mark: &str, is_bracketed: bool) -> Option<usize> {
+    if mark.len() > 32 || !is_bracketed && !mark.contains(char::is_numeric) {
+        return None;
+    }
+    let mark = mark.nfkc().filter(|c| !c.is_whitespace()).collect::<String>().to_lowercase().replace('×', "x");
+    let without_word = |word: &&str| mark.strip_prefix(*word).or_else(|| mark.strip_suffix(*word));
+    let count = REPEAT_WORDS.iter().find_map(without_word).unwrap_or(&mark);
+    if is_bracketed && (count == "bis" || count == "twice" || count.is_empty() && !mark.is_empty()) {
+        return Some(2);
+    }
+    let units: &[&str] = if is_bracketed { &["x", "times", "veces", "fois", "mal", "回"] } else { &["x"] };
+    let digits = count.strip_prefix('x').or_else(|| units.iter().find_map(|unit| count.strip_suffix(unit)))?;
+    // Without brackets, "X5000" is more likely a name.
+    let is_count = digits.bytes().all(|byte| byte.is_ascii_digit()) && (is_bracketed || digits.len() == 1);
+    digits.parse().ok().filter(|&passes| is_count && passes > 0)
+}

@@ -1,0 +1,12 @@
+//! WebVTT subtitles.
+
+use super::TextFormat;
+use super::cues::read_subtitles;
+use crate::error::Result;
+use crate::{Choices, Song};
+
+pub(super) const FORMAT: TextFormat = TextFormat { recognises: |text| text.trim_start().starts_with("WEBVTT"), read };
+
+fn read(text: &str, _: &Choices) -> Result<Song> {
+    read_subtitles(text, |row| matches!(row.split_whitespace().next(), Some("WEBVTT" | "NOTE" | "STYLE" | "REGION")))
+}
