@@ -42,7 +42,7 @@ const TEXT_FORMATS: [TextFormat; 7] = [
 ];
 
 /// Documents that begin as text.
-const FOREIGN_SIGNATURES: [&str; 4] = ["%PDF-", "%!PS", "{\\rtf", "[Script Info]"];
+const FOREIGN_SIGNATURES: [&str; 5] = ["‰PNG", "%PDF-", "%!PS", "{\\rtf", "[Script Info]"];
 const SNIFFED_BYTES: usize = 4_096;
 /// Room for a blank line, or a line of chords, beside every word.
 const ROWS: usize = 2 * limits::WORDS;
