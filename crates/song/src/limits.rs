@@ -5,7 +5,12 @@ use std::ops::RangeInclusive;
 /// Also the size of a score once it is unzipped.
 pub const FILE_BYTES: usize = 64 << 20;
 pub const XML_DEPTH: usize = 64;
-pub const XML_NODES: usize = 6_000_000;
+/// Counted two ways: elements and runs of text, and the signs `<` and `=`, for which the parser reserves memory.
+pub const XML_NODES: usize = 5_000_000;
+/// Of one element.
+pub const XML_ATTRIBUTES: usize = 64;
+/// Elements that declare one.
+pub const XML_NAMESPACES: usize = 1_000;
 pub const PARTS: usize = 1_024;
 pub const NOTES: usize = 1_000_000;
 pub const BARS: usize = 50_000;
@@ -18,5 +23,7 @@ pub const TEXT_BYTES: usize = 8 << 20;
 pub const MARKS: usize = 200_000;
 pub const REPEAT_PASSES: usize = 100;
 pub const REPEAT_DEPTH: usize = 8;
+/// Bars with a D.C., a D.S. or a "to coda".
+pub const JUMPS: usize = 64;
 /// A written tempo beyond this is brought back into it.
 pub const TEMPO_BPM: RangeInclusive<f64> = 1.0..=2_000.0;

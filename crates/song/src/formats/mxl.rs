@@ -44,7 +44,10 @@ fn root_file(archive: &mut Archive) -> Result<String> {
 }
 
 fn unzip(archive: &mut Archive, name: &str) -> Result<Vec<u8>> {
-    let bytes = read_bounded(archive.by_name(name).map_err(zip_problem)?).map_err(Problem::malformed)?;
+    let entry = archive.by_name(name).map_err(zip_problem)?;
+    within(usize::try_from(entry.size()).unwrap_or(usize::MAX), limits::FILE_BYTES, "bytes once unzipped")?;
+    // The stated size may be false.
+    let bytes = read_bounded(entry).map_err(Problem::malformed)?;
     within(bytes.len(), limits::FILE_BYTES, "bytes once unzipped")?;
     Ok(bytes)
 }

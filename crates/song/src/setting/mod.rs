@@ -3,7 +3,7 @@
 mod line_breaks;
 
 use crate::error::{Result, within};
-use crate::{Lyrics, Note, Quarters, Song, Syllable, Word, limits};
+use crate::{Guess, Lyrics, Note, Quarters, Song, Syllable, Topic, Word, limits};
 
 /// What parts a fragment from the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,6 +29,19 @@ pub(crate) fn sort_notes(notes: &mut [Note]) {
     notes.sort_by(|a, b| a.start.0.total_cmp(&b.start.0).then((a.part, a.key).cmp(&(b.part, b.key))));
 }
 
+pub(crate) fn tempo_guess(song: &Song) -> Option<Guess> {
+    let text = format!("The file names no tempo, so {} bpm is assumed.", song.written_bpm_at(Quarters(0.0)));
+    song.tempi.is_empty().then(|| Guess::new(Topic::Tempo, text))
+}
+
+pub(crate) fn lyrics_part_guess(shown: &str, parts_with_lyrics: usize) -> Guess {
+    let text = match parts_with_lyrics {
+        1 => format!("The chosen part has no lyrics, so those of \"{shown}\" are shown."),
+        count => format!("{count} parts have lyrics; those of \"{shown}\" are shown."),
+    };
+    Guess::new(Topic::LyricsPart, text)
+}
+
 /// Makes words and lines of `fragments`, which are in the order sung, and points the song's sections to them.
 pub(crate) fn attach_lyrics(song: &mut Song, fragments: &[Fragment]) -> Result<()> {
     let (words, breaks) = join_words(fragments)?;
@@ -42,6 +55,7 @@ pub(crate) fn attach_lyrics(song: &mut Song, fragments: &[Fragment]) -> Result<(
 
 /// The words, and what comes before each. Words of one fragment share its time.
 fn join_words(fragments: &[Fragment]) -> Result<(Vec<Word>, Vec<Break>)> {
+    within(fragments.iter().map(|fragment| fragment.text.len()).sum(), limits::TEXT_BYTES, "bytes of lyrics")?;
     let (mut words, mut breaks) = (Vec::<Word>::new(), Vec::new());
     let mut latest = 0.0;
     for fragment in fragments {

@@ -1,11 +1,17 @@
 //! A score as it stands on the page. [`order`] finds which bars are played when, and [`unfold`] lays them end to end.
 
+mod jumps;
 mod order;
+mod repeats;
+mod rows;
+mod tongue;
 mod unfold;
+mod verse_number;
 mod verses;
 
 use crate::error::Result;
-use crate::{Fermata, Note, Part, Quarters, Song, TempoChange};
+use crate::{Fermata, Guess, Note, Part, Quarters, Song, StackedLyrics, TempoChange, Topic};
+pub(crate) use jumps::{Back, JumpSigns};
 
 /// Two places closer than this are one: divisions of a quarter do not add up exactly.
 pub(crate) const SAME_PLACE: f64 = 1e-4;
@@ -15,6 +21,7 @@ pub(crate) struct WrittenScore {
     pub(crate) title: String,
     pub(crate) parts: Vec<Part>,
     pub(crate) bars: Vec<WrittenBar>,
+    pub(crate) guesses: Vec<Guess>,
 }
 
 /// One bar of all parts. Its places count from its own start.
@@ -26,6 +33,7 @@ pub(crate) struct WrittenBar {
     pub(crate) length: Quarters,
     pub(crate) missing: Quarters,
     pub(crate) signs: RepeatSigns,
+    pub(crate) jumps: JumpSigns,
     pub(crate) notes: Vec<WrittenNote>,
     /// The notes of the part whose lyrics are shown, in order.
     pub(crate) sung: Vec<SungNote>,
@@ -40,6 +48,8 @@ pub(crate) struct RepeatSigns {
     pub(crate) closes: bool,
     /// How often the passage that closes here is played, if the score says.
     pub(crate) times: Option<usize>,
+    /// Whether the repeat that closes here is taken again after a D.C. or D.S., if the score says.
+    pub(crate) after_jump: Option<bool>,
     /// The passes on which the bar is played, if it is under an ending's bracket.
     pub(crate) ending: Vec<usize>,
 }
@@ -64,9 +74,21 @@ pub(crate) struct WrittenSyllable {
     pub(crate) ends_line: bool,
 }
 
+impl WrittenBar {
+    fn has_stacked_lyrics(&self) -> bool {
+        self.sung.iter().any(|note| note.syllables.iter().any(|syllable| syllable.verse != note.syllables[0].verse))
+    }
+}
+
 impl WrittenScore {
-    pub(crate) fn into_song(self) -> Result<Song> {
-        let order = order::playing_order(&self.bars)?;
+    pub(crate) fn into_song(mut self, stacked_lyrics: Option<StackedLyrics>) -> Result<Song> {
+        rows::choose_rows(&mut self.bars, stacked_lyrics, &mut self.guesses);
+        let order = order::playing_order(&self.bars, &mut self.guesses)?;
+        let (written, sung) = (rows::verse_count(&self.bars), order.iter().map(|visit| visit.verse).max().unwrap_or(1));
+        if sung < written {
+            let text = format!("The lyrics have {written} rows, but the written repeats lead through only {sung}.");
+            self.guesses.push(Guess::new(Topic::Order, text));
+        }
         unfold::unfold(self, &order)
     }
 }

@@ -1,11 +1,15 @@
 //! The order in which written bars are played.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::WrittenBar;
+use super::jumps::{Jump, find_jumps, segno_before};
+use super::repeats::{Repeat, find_repeats, share_with_jumps};
+use super::rows::verse_count;
 use crate::error::{Result, within};
-use crate::limits;
+use crate::{Guess, Topic, limits};
+
+const UNFOLDED_BARS: &str = "bars once its repeats are unfolded";
 
 /// One playing of a written bar.
 #[derive(Clone, Copy)]
@@ -15,116 +19,149 @@ pub(super) struct Visit {
     pub(super) verse: usize,
 }
 
-struct Repeat {
-    /// With every ending that leads back.
-    bars: Range<usize>,
-    /// Where those endings begin.
-    endings_start: usize,
-    passes: usize,
+/// A visit before it is known how often its bar has been played.
+#[derive(Clone, Copy)]
+struct Step {
+    bar: usize,
+    verse: Option<usize>,
 }
 
-pub(super) fn playing_order(bars: &[WrittenBar]) -> Result<Vec<Visit>> {
-    let repeats = find_repeats(bars)?;
-    let mut player = Player { bars, times_played: vec![0; bars.len()], steps: 0, visits: Vec::new() };
-    player.play(0..bars.len(), &repeats, None, 0)?;
-    Ok(player.visits)
-}
-
-/// Sorted so that each repeat is followed by those inside it. A repeat that was never opened goes back to the end
-/// of the one before, or to the start.
-fn find_repeats(bars: &[WrittenBar]) -> Result<Vec<Repeat>> {
-    let (mut repeats, mut opened) = (Vec::new(), Vec::new());
-    let (mut index, mut after_last) = (0, 0);
-    while let Some(bar) = bars.get(index) {
-        if bar.signs.opens {
-            opened.push(index);
-            if opened.len() > limits::REPEAT_DEPTH {
-                // So many open signs are not nested: the oldest was never meant to be closed.
-                opened.remove(0);
-            }
-        }
-        let in_ending = !bar.signs.ending.is_empty();
-        let group = &bars[index..index + if in_ending { ending_group_length(&bars[index..]) } else { 1 }];
-        let Some(last) = group.iter().rposition(|bar| bar.signs.closes) else {
-            index += group.len();
-            continue;
-        };
-        let (start, end) = (opened.pop().unwrap_or(after_last), index + last + 1);
-        let passes = if in_ending {
-            let highest = group[..=last].iter().flat_map(|bar| &bar.signs.ending).max().copied().unwrap_or(1);
-            // Where the very last ending leads back too, there is no further pass to leave by.
-            let no_way_out = last + 1 == group.len() && group[0].signs.ending != group[last].signs.ending;
-            highest.saturating_add(usize::from(!no_way_out))
-        } else {
-            bar.signs.times.unwrap_or_else(|| verse_count(&bars[start..end]).max(2)).max(1)
-        };
-        within(passes, limits::REPEAT_PASSES, "passes of one repeat")
-            .map_err(|problem| problem.at(format!("bar {}", group[last].number)))?;
-        repeats.push(Repeat { bars: start..end, endings_start: if in_ending { index } else { end }, passes });
-        index += group.len();
-        after_last = index;
+pub(super) fn playing_order(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Result<Vec<Visit>> {
+    let mut repeats = find_repeats(bars, guesses)?;
+    let mut jumps = find_jumps(bars, guesses)?;
+    share_with_jumps(&mut repeats, &mut jumps);
+    let mut repeated = vec![false; bars.len()];
+    repeats.iter().for_each(|repeat| repeated[repeat.bars.clone()].fill(true));
+    let unrepeated_verses = |range: Range<usize>| verse_count(range.filter(|&at| !repeated[at]).map(|at| &bars[at]));
+    let verses = unrepeated_verses(0..bars.len());
+    if jumps.is_empty() && verses > 1 {
+        let start = start_of_verses(bars, &repeats);
+        let number = bars[start].number;
+        let text = format!("No repeat is written for the {verses} verses: each is sung from bar {number} to the end.");
+        guesses.push(Guess::new(Topic::Order, text));
+        let (bars, endings_start) = (start..bars.len(), bars.len());
+        let place = repeats.partition_point(|repeat| repeat.bars.start < start);
+        repeats.insert(place, Repeat { bars, endings_start, passes: Some(verses), verses, taken_after_jump: false });
     }
-    repeats.sort_by_key(|repeat| (repeat.bars.start, std::cmp::Reverse(repeat.bars.end)));
-    Ok(repeats)
-}
 
-/// How many bars lie under one row of brackets, which ends where the next repeat or first ending begins.
-fn ending_group_length(bars: &[WrittenBar]) -> usize {
-    let goes_on = |pair: &&[WrittenBar]| {
-        let (before, signs) = (&pair[0].signs, &pair[1].signs);
-        !signs.ending.is_empty() && !signs.opens && (before.ending.contains(&1) || !signs.ending.contains(&1))
+    let through = Player::steps(bars, &repeats, &|_| true)?;
+    let (mut steps, mut done) = (Vec::new(), 0);
+    for jump in &jumps {
+        let Some(at) = through.iter().rposition(|step| step.bar == jump.from).filter(|&at| at >= done) else { continue };
+        steps.extend(&through[done..=at]);
+        // Verses after the exit are not sung on the last return, so they need one more.
+        let split = jump.exit.unwrap_or(jump.from) + 1;
+        let after_exit = Some(unrepeated_verses(split..jump.from + 1)).filter(|&verses| verses > 1);
+        let times = (unrepeated_verses(jump.to..split) - 1).max(after_exit.unwrap_or(1));
+        let again = Player::steps(bars, &repeats, &|repeat| jump.with_repeats.unwrap_or(repeat.taken_after_jump))?;
+        let has_exit = jump.exit.is_none_or(|exit| again.iter().any(|step| step.bar == exit));
+        for time in 1..=times {
+            let exit = jump.exit.filter(|_| time == times);
+            steps.extend(replayed(bars, if has_exit { &again } else { &through }, jump, exit));
+            within(steps.len(), limits::BARS, UNFOLDED_BARS)?;
+        }
+        guesses.extend(repeats_guess(bars, &repeats, jump));
+        let rest = &through[at + 1..];
+        done = at + 1 + jump.coda.and_then(|coda| rest.iter().position(|step| step.bar >= coda)).unwrap_or(0);
+    }
+    steps.extend(&through[done..]);
+    within(steps.len(), limits::BARS, UNFOLDED_BARS)?;
+
+    let mut times_played = vec![0; bars.len()];
+    let visit = |Step { bar, verse }| {
+        times_played[bar] += 1;
+        Visit { bar, verse: verse.unwrap_or(times_played[bar]) }
     };
-    1 + bars.windows(2).take_while(goes_on).count()
+    Ok(steps.into_iter().map(visit).collect())
 }
 
-fn verse_count(bars: &[WrittenBar]) -> usize {
-    let syllables = bars.iter().flat_map(|bar| &bar.sung).flat_map(|note| &note.syllables);
-    syllables.map(|syllable| syllable.verse).collect::<BTreeSet<_>>().len()
+/// At a segno or an unclosed repeat sign ahead of the words, or else at the start.
+fn start_of_verses(bars: &[WrittenBar], repeats: &[Repeat]) -> usize {
+    let end = bars.iter().position(WrittenBar::has_stacked_lyrics).map_or(0, |first| first + 1);
+    let sign = segno_before(bars, end, "").or_else(|| bars[..end].iter().rposition(|bar| bar.signs.opens));
+    sign.filter(|sign| repeats.iter().all(|repeat| !repeat.bars.contains(sign))).unwrap_or(0)
 }
 
+/// From where the jump lands to `exit`, or else to the jump again.
+fn replayed<'a>(bars: &[WrittenBar], steps: &'a [Step], jump: &Jump, exit: Option<usize>) -> &'a [Step] {
+    let steps = &steps[steps.iter().position(|step| step.bar >= jump.to).unwrap_or(steps.len())..];
+    let steps = &steps[..steps.iter().position(|step| step.bar > jump.from).unwrap_or(steps.len())];
+    let last = exit.and_then(|exit| {
+        let is_exit = |step: &Step| step.bar == exit;
+        // A Fine on a repeat sign holds for the last pass.
+        if bars[exit].signs.closes { steps.iter().rposition(is_exit) } else { steps.iter().position(is_exit) }
+    });
+    last.map_or(steps, |last| &steps[..=last])
+}
+
+fn repeats_guess(bars: &[WrittenBar], repeats: &[Repeat], jump: &Jump) -> Option<Guess> {
+    let span = jump.to..=jump.exit.unwrap_or(jump.from);
+    let repeat = repeats.iter().find(|repeat| span.contains(&(repeat.bars.end - 1)))?;
+    let is_open = jump.with_repeats.or(bars[repeat.bars.end - 1].signs.after_jump).is_none();
+    let verdict = if repeat.taken_after_jump { "taken again" } else { "not taken again" };
+    let (from, close) = (bars[jump.from].number, bars[repeat.bars.end - 1].number);
+    let text = format!("Bar {from}: after the jump, the repeat at bar {close} is {verdict}.");
+    is_open.then(|| Guess::new(Topic::Order, text))
+}
+
+/// One time through a repeat.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    repeat: &'a Repeat,
+    number: usize,
+    of: usize,
+    /// The verse of the repeat around it, where it has none of its own.
+    verse: Option<usize>,
+}
+
+/// Plays the repeats, and knows nothing of jumps.
 struct Player<'a> {
     bars: &'a [WrittenBar],
-    times_played: Vec<usize>,
+    /// A repeat that is not taken is played once, as its last pass.
+    takes: &'a dyn Fn(&Repeat) -> bool,
     /// Skipped bars count too, so that repeats which play nothing still end.
-    steps: usize,
-    visits: Vec<Visit>,
+    bars_passed: usize,
+    steps: Vec<Step>,
 }
 
-impl Player<'_> {
-    /// `repeats` are those inside `range`; `pass` is the repeat that `range` is, and which time through this is.
-    fn play(
-        &mut self,
-        range: Range<usize>,
-        mut repeats: &[Repeat],
-        pass: Option<(&Repeat, usize)>,
-        depth: usize,
-    ) -> Result<()> {
+impl<'a> Player<'a> {
+    fn steps(bars: &'a [WrittenBar], repeats: &[Repeat], takes: &'a dyn Fn(&Repeat) -> bool) -> Result<Vec<Step>> {
+        let mut player = Self { bars, takes, bars_passed: 0, steps: Vec::new() };
+        player.play(0..bars.len(), repeats, None, 0)?;
+        Ok(player.steps)
+    }
+
+    /// `repeats` are those inside `range`; `pass` is the repeat that `range` is.
+    fn play(&mut self, range: Range<usize>, mut repeats: &[Repeat], pass: Option<Pass>, depth: usize) -> Result<()> {
         within(depth, limits::REPEAT_DEPTH, "repeats inside one another")?;
         let mut index = range.start;
         while index < range.end {
             if let Some((repeat, rest)) = repeats.split_first().filter(|(repeat, _)| repeat.bars.start <= index) {
                 let inner;
                 (inner, repeats) = rest.split_at(rest.partition_point(|other| other.bars.start < repeat.bars.end));
-                for number in 1..=repeat.passes {
-                    self.play(repeat.bars.clone(), inner, Some((repeat, number)), depth + 1)?;
+                let outer = pass.filter(|outer| repeat.verses <= outer.of);
+                let verse = outer.map(|outer| outer.verse.unwrap_or(outer.number));
+                let of = repeat.passes.unwrap_or(if outer.is_some() { 2 } else { repeat.verses.max(2) });
+                for number in if (self.takes)(repeat) { 1 } else { of }..=of {
+                    self.play(repeat.bars.clone(), inner, Some(Pass { repeat, number, of, verse }), depth + 1)?;
                 }
                 index = repeat.bars.end;
             } else {
-                self.visit(index, pass.filter(|(repeat, _)| index >= repeat.endings_start).map(|(_, number)| number))?;
+                self.visit(index, pass)?;
                 index += 1;
             }
         }
         Ok(())
     }
 
-    fn visit(&mut self, bar: usize, ending_due: Option<usize>) -> Result<()> {
-        self.steps += 1;
-        within(self.steps, limits::BARS, "bars once its repeats are unfolded")?;
+    fn visit(&mut self, bar: usize, pass: Option<Pass>) -> Result<()> {
+        self.bars_passed += 1;
+        within(self.bars_passed, limits::BARS, UNFOLDED_BARS)?;
         let ending = &self.bars[bar].signs.ending;
+        let ending_due = pass.filter(|pass| bar >= pass.repeat.endings_start).map(|pass| pass.number);
         if ending_due.is_none_or(|pass| ending.contains(&pass)) {
-            self.times_played[bar] += 1;
-            let verse = ending_due.or(ending.first().copied()).unwrap_or(self.times_played[bar]);
-            self.visits.push(Visit { bar, verse });
+            let verse = pass.and_then(|pass| pass.verse).or(ending_due).or(ending.first().copied());
+            self.steps.push(Step { bar, verse });
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::{Bar, Fermata, Note, Quarters, Section, Song, TempoChange, limits};
 
 pub(super) fn unfold(score: WrittenScore, order: &[Visit]) -> Result<Song> {
     check_size(&score.bars, order)?;
-    let mut song = Song { title: score.title, parts: score.parts, ..Song::default() };
+    let mut song = Song { title: score.title, parts: score.parts, guesses: score.guesses, ..Song::default() };
     let opening_bpm = opening_tempi(&score.bars);
     let mut open_ties = HashMap::new();
     for visit in order {
@@ -30,10 +30,33 @@ pub(super) fn unfold(score: WrittenScore, order: &[Visit]) -> Result<Song> {
         }
         song.length = origin + bar.length;
     }
+    if song.sections.is_empty() {
+        song.sections = passes_as_sections(&score.bars, order, &song.bars);
+    }
     sort_notes(&mut song.notes);
     let fragments = verses::fragments(&score.bars, order, &song.bars);
     attach_lyrics(&mut song, &fragments)?;
     Ok(song)
+}
+
+/// A score with no rehearsal marks gets a section for each time that it goes back, and one for its coda.
+fn passes_as_sections(bars: &[WrittenBar], order: &[Visit], played: &[Bar]) -> Vec<Section> {
+    let is_coda = |before: &Visit, visit: &Visit| visit.bar > before.bar + 1 && bars[visit.bar].jumps.coda.is_some();
+    let mut sections = Vec::new();
+    let mut done = 0;
+    for pass in order.chunk_by(|a, b| a.bar < b.bar && !is_coda(a, b)).filter(|pass| pass.len() < order.len()) {
+        let stacked: Vec<_> = pass.iter().filter(|visit| bars[visit.bar].has_stacked_lyrics()).collect();
+        let (first, last) = (played[done].number, played[done + pass.len() - 1].number);
+        let name = match stacked.get(stacked.len() / 2) {
+            _ if done > 0 && is_coda(&order[done - 1], &pass[0]) => "Coda".to_owned(),
+            Some(visit) => format!("Verse {}", visit.verse),
+            None if first == last => format!("Bar {first}"),
+            None => format!("Bars {first}–{last}"),
+        };
+        sections.push(Section { name, start: played[done].start, first_line: 0 });
+        done += pass.len();
+    }
+    sections
 }
 
 /// Repeats multiply everything, so it is counted before anything is copied.
@@ -66,7 +89,9 @@ fn opening_tempi(bars: &[WrittenBar]) -> Vec<Option<f64>> {
 /// `open_ties` holds, for a part and a key, the note that waits to be continued.
 fn add_notes(notes: &mut Vec<Note>, open_ties: &mut HashMap<(u16, u8), usize>, bar: &WrittenBar, origin: Quarters) {
     for written in &bar.notes {
-        let note = Note { start: origin + written.note.start, ..written.note };
+        // Grace notes come ahead of their bar, which the song's first bar leaves no room for.
+        let start = Quarters((origin + written.note.start).0.max(0.0));
+        let note = Note { start, length: Quarters(written.note.length.0.min(bar.length.0)), ..written.note };
         let string = (note.part, note.key);
         let tied = open_ties.get(&string).copied();
         let index = match tied.filter(|&index| (notes[index].end() - note.start).0.abs() < SAME_PLACE) {

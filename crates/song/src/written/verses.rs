@@ -1,6 +1,7 @@
 //! Which of the lines of text under the notes is sung on each pass.
 
 use super::order::Visit;
+use super::verse_number::split_verse_number;
 use super::{SAME_PLACE, SungNote, WrittenBar};
 use crate::setting::{Break, Fragment};
 use crate::{Bar, Quarters};
@@ -14,23 +15,29 @@ struct Slot<'a> {
     note: &'a SungNote,
     start: Quarters,
     in_ending: bool,
+    /// Its bar is played once and has one row, so whatever stands there is sung.
+    alone: bool,
     /// The verse whose syllable is sung here, if any is.
     verse: Option<usize>,
 }
 
 /// `played` holds one bar for each visit.
 pub(super) fn fragments(bars: &[WrittenBar], order: &[Visit], played: &[Bar]) -> Vec<Fragment> {
-    let mut singer = Singer { fragments: Vec::new(), pending: Break::Word };
+    let mut singer = Singer { fragments: Vec::new(), pending: Break::Word, verse_number: None };
+    let mut times_played = vec![0; bars.len()];
+    order.iter().for_each(|visit| times_played[visit.bar] += 1);
     let mut done = 0;
     for pass in order.chunk_by(|a, b| a.verse == b.verse && a.bar < b.bar) {
         let mut slots = Vec::new();
         for (visit, place) in pass.iter().zip(&played[done..]) {
             let bar = &bars[visit.bar];
             let in_ending = !bar.signs.ending.is_empty();
+            let alone = times_played[visit.bar] == 1 && !bar.has_stacked_lyrics();
             slots.extend(bar.sung.iter().map(|note| Slot {
                 note,
                 start: place.start + note.start,
                 in_ending,
+                alone,
                 verse: None,
             }));
         }
@@ -56,7 +63,7 @@ fn choose_verses(slots: &mut [Slot], due: usize, leads_back: bool) {
                 Some(due)
             } else if upbeat && has(slot, due + 1) {
                 Some(due + 1)
-            } else if shared || slot.in_ending && done == total {
+            } else if shared || slot.alone || slot.in_ending && done == total {
                 slot.note.syllables.iter().map(|syllable| syllable.verse).min()
             } else {
                 None
@@ -68,6 +75,8 @@ fn choose_verses(slots: &mut [Slot], due: usize, leads_back: bool) {
 struct Singer {
     fragments: Vec<Fragment>,
     pending: Break,
+    /// The last one met. Some scores print it again on every system.
+    verse_number: Option<usize>,
 }
 
 impl Singer {
@@ -84,8 +93,9 @@ impl Singer {
             last.end.0 = last.end.0.min(slot.start.0);
         }
         for syllable in slot.note.syllables.iter().filter(|syllable| syllable.verse == verse) {
-            let (text, before) = match without_verse_number(&syllable.text) {
-                Some(text) => (text, self.pending.max(Break::Verse)),
+            let (text, before) = match split_verse_number(&syllable.text) {
+                Some((number, text)) if self.verse_number.replace(number) == Some(number) => (text, self.pending),
+                Some((_, text)) => (text, self.pending.max(Break::Verse)),
                 None => (syllable.text.as_str(), self.pending),
             };
             self.pending = before;
@@ -99,11 +109,4 @@ impl Singer {
             }
         }
     }
-}
-
-/// Engravers type "2." into the first syllable of a verse.
-fn without_verse_number(text: &str) -> Option<&str> {
-    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
-    let after = rest.strip_prefix('.').filter(|after| !after.starts_with(|c: char| c.is_ascii_digit()))?;
-    (1..=2).contains(&(text.len() - rest.len())).then(|| after.trim_start())
 }

@@ -2,6 +2,7 @@
 
 use roxmltree::Node;
 
+use super::jumps::read_jumps;
 use super::xml::{child, child_text, children, finite, whole_numbers};
 use crate::text::one_line;
 use crate::written::WrittenBar;
@@ -25,6 +26,7 @@ pub(super) fn sound<'a>(element: Node<'a, 'a>) -> Option<Node<'a, 'a>> {
 
 pub(super) fn read_direction(direction: Node, start: Quarters, bar: &mut WrittenBar) {
     let printed = |name| children(direction, "direction-type").find_map(|kind| child(kind, name));
+    read_jumps(direction, start, &mut bar.jumps);
     let played_bpm = sound(direction).and_then(|sound| finite(sound.attribute("tempo")?));
     if let Some(bpm) = played_bpm.or_else(|| metronome_bpm(printed("metronome")?)).filter(|&bpm| bpm > 0.0) {
         bar.tempi.push(TempoChange { start, bpm: bpm.clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end()) });
@@ -58,6 +60,8 @@ impl Endings {
     pub(super) fn read_barlines(&mut self, measure: Node, bar: &mut WrittenBar) {
         let mut bracket_ends = false;
         for barline in children(measure, "barline") {
+            let on_left = barline.attribute("location") == Some("left");
+            read_jumps(barline, if on_left { Quarters(0.0) } else { bar.length }, &mut bar.jumps);
             if let Some(repeat) = child(barline, "repeat") {
                 if repeat.attribute("direction") == Some("forward") {
                     bar.signs.opens = true;
@@ -66,6 +70,7 @@ impl Endings {
                     bar.signs.closes = true;
                     let times = repeat.attribute("times").and_then(|times| whole_numbers(times).next());
                     bar.signs.times = bar.signs.times.or(times);
+                    bar.signs.after_jump = repeat.attribute("after-jump").map(|taken| taken == "yes");
                     bracket_ends = true;
                 }
             }
@@ -76,7 +81,7 @@ impl Endings {
                     bracket_ends = true;
                 }
             }
-            if child(barline, "fermata").is_some() && barline.attribute("location") != Some("left") {
+            if child(barline, "fermata").is_some() && !on_left {
                 bar.fermatas.push(Fermata { start: Quarters((bar.length.0 - 1.0).max(0.0)), end: bar.length });
             }
         }

@@ -1,9 +1,12 @@
 //! MusicXML, partwise or timewise.
 
+mod jumps;
 mod marks;
 mod note;
 mod part;
 pub(super) mod xml;
+
+use std::collections::{BTreeSet, HashMap};
 
 use roxmltree::Node;
 
@@ -11,7 +14,8 @@ use super::Format;
 use crate::error::{Problem, Result, within};
 use crate::text::{decode_unaided as decode, one_line};
 use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
-use crate::{Quarters, Song, limits};
+use crate::setting::{lyrics_part_guess, tempo_guess};
+use crate::{Choices, Quarters, Song, limits};
 use part::PartReader;
 use xml::{child, child_text, children};
 
@@ -19,15 +23,25 @@ pub(super) const FORMAT: Format = Format { name: "MusicXML", recognises, read };
 
 /// One part's share of a bar.
 struct Measure<'a> {
+    /// Index of the written bar.
+    bar: usize,
     label: &'a str,
     content: Node<'a, 'a>,
+}
+
+/// A part that has lyrics.
+struct Voice {
+    part: u16,
+    syllables: usize,
+    /// Each with the index of its written bar.
+    bars: Vec<(usize, Vec<SungNote>)>,
 }
 
 fn recognises(bytes: &[u8]) -> bool {
     decode(&bytes[..bytes.len().min(256)]).trim_start().starts_with('<')
 }
 
-fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
+fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     let text = decode(bytes);
     if !text.contains("<score-") && !text.contains("<!DOCTYPE score-") {
         return Err(Problem::unsupported("it is markup, but holds no MusicXML score"));
@@ -36,26 +50,34 @@ fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
     let root = document.root_element();
     let mut score = WrittenScore { title: title(root), ..WrittenScore::default() };
     let mut voices = Vec::new();
+    let listed = children(root, "part-list").flat_map(|list| children(list, "score-part"));
+    let listed: HashMap<_, _> = listed.map(|part| (part.attribute("id").unwrap_or_default(), part)).collect();
     for (id, measures) in measures_by_part(root)? {
-        let mut listed = children(root, "part-list").flat_map(|list| children(list, "score-part"));
-        let mut reader = PartReader::new(id, listed.find(|part| part.attribute("id") == Some(id)));
-        within(measures.len(), limits::BARS, "bars")?;
-        let mut sung = Vec::new();
-        for (index, measure) in measures.iter().enumerate() {
-            if index == score.bars.len() {
+        let mut reader = PartReader::new(id, listed.get(id).copied());
+        let mut bars = Vec::new();
+        for measure in measures {
+            within(measure.bar + 1, limits::BARS, "bars")?;
+            while score.bars.len() <= measure.bar {
                 let number = bar_number(measure.label, score.bars.last());
                 score.bars.push(WrittenBar { number, ..WrittenBar::default() });
             }
-            let notes = reader.read(measure.content, &mut score.bars[index], &mut score.parts);
-            sung.push(notes.map_err(|problem| problem.at(format!("part {id}, bar {}", measure.label)))?);
+            let notes = reader.read(measure.content, &mut score.bars[measure.bar], &mut score.parts);
+            let notes = notes.map_err(|problem| problem.at(format!("part {id}, bar {}", measure.label)))?;
+            bars.extend((!notes.is_empty()).then_some((measure.bar, notes)));
         }
-        voices.push(sung);
+        let syllables = || bars.iter().flat_map(|(_, notes)| notes).flat_map(|note| &note.syllables);
+        let rows: BTreeSet<_> = syllables().map(|syllable| syllable.verse).collect();
+        if !rows.is_empty() {
+            let part = reader.lyrics_part(&mut score.parts)?;
+            score.parts[usize::from(part)].lyric_rows = rows.len() as u8;
+            voices.push(Voice { part, syllables: syllables().count(), bars });
+        }
     }
-    for (bar, sung) in score.bars.iter_mut().zip(leading_voice(voices)) {
-        bar.sung = sung;
-    }
+    show_lyrics(&mut score, voices, choices.lyrics_part);
     finish_bars(&mut score.bars);
-    score.into_song()
+    let mut song = score.into_song(choices.stacked_lyrics)?;
+    song.guesses.extend(tempo_guess(&song));
+    Ok(song)
 }
 
 fn title(root: Node) -> String {
@@ -73,20 +95,20 @@ fn measures_by_part<'a>(root: Node<'a, 'a>) -> Result<Vec<(&'a str, Vec<Measure<
     match root.tag_name().name() {
         "score-partwise" => {
             for part in children(root, "part") {
-                let measure = |content| Measure { label: attribute(content, "number"), content };
-                parts.push((attribute(part, "id"), children(part, "measure").map(measure).collect()));
+                let measure = |(bar, content)| Measure { bar, label: attribute(content, "number"), content };
+                parts.push((attribute(part, "id"), children(part, "measure").enumerate().map(measure).collect()));
                 within(parts.len(), limits::PARTS, "parts")?;
             }
         }
         "score-timewise" => {
-            for bar in children(root, "measure") {
-                for content in children(bar, "part") {
-                    let (id, measure) =
-                        (attribute(content, "id"), Measure { label: attribute(bar, "number"), content });
-                    match parts.iter_mut().find(|(known, _)| *known == id) {
-                        Some((_, measures)) => measures.push(measure),
-                        None => parts.push((id, vec![measure])),
-                    }
+            let mut places = HashMap::new();
+            for (bar, measure) in children(root, "measure").enumerate() {
+                for content in children(measure, "part") {
+                    let place = *places.entry(attribute(content, "id")).or_insert_with_key(|&id| {
+                        parts.push((id, Vec::new()));
+                        parts.len() - 1
+                    });
+                    parts[place].1.push(Measure { bar, label: attribute(measure, "number"), content });
                     within(parts.len(), limits::PARTS, "parts")?;
                 }
             }
@@ -103,11 +125,17 @@ fn bar_number(label: &str, before: Option<&WrittenBar>) -> u32 {
     digits.parse().unwrap_or_else(|_| before.map_or(1, |bar| bar.number.saturating_add(u32::from(label.is_empty()))))
 }
 
-/// The topmost part that has at least half as much text as any other.
-fn leading_voice(voices: Vec<Vec<Vec<SungNote>>>) -> Vec<Vec<SungNote>> {
-    let syllables = |bars: &Vec<Vec<SungNote>>| bars.iter().flatten().map(|note| note.syllables.len()).sum::<usize>();
-    let most = voices.iter().map(syllables).max().unwrap_or(0);
-    voices.into_iter().find(|bars| most > 0 && 2 * syllables(bars) >= most).unwrap_or_default()
+/// Those of the chosen part, or else of the topmost that has at least half as much text as any other.
+fn show_lyrics(score: &mut WrittenScore, mut voices: Vec<Voice>, choice: Option<u16>) {
+    let most = voices.iter().map(|voice| voice.syllables).max().unwrap_or(0);
+    let chosen = voices.iter().position(|voice| Some(voice.part) == choice);
+    let Some(shown) = chosen.or_else(|| voices.iter().position(|voice| 2 * voice.syllables >= most)) else { return };
+    if chosen.is_none() && (voices.len() > 1 || choice.is_some()) {
+        score.guesses.push(lyrics_part_guess(&score.parts[usize::from(voices[shown].part)].name, voices.len()));
+    }
+    for (bar, sung) in voices.swap_remove(shown).bars {
+        score.bars[bar].sung = sung;
+    }
 }
 
 /// Settles what is known only when every part has been read.

@@ -14,6 +14,10 @@ use crate::{Fermata, Note, Part, Quarters, limits};
 
 /// MusicXML gives dynamics as a percentage of this velocity.
 const FORTE_VELOCITY: f64 = 90.0;
+/// A grace note takes no time of its own. It is played this long, ahead of the note that it leads to.
+const GRACE_LENGTH: Quarters = Quarters(1.0 / 8.0);
+/// A long run of grace notes is hurried to fit into this.
+const LONGEST_GRACES: Quarters = Quarters(1.0);
 
 /// What holds from one bar to the next.
 pub(super) struct PartReader<'a> {
@@ -29,6 +33,8 @@ pub(super) struct PartReader<'a> {
     verses: Verses<'a>,
     /// Text under grace notes, which is sung with the note that follows.
     early_syllables: Vec<WrittenSyllable>,
+    /// Grace notes that wait for their place, each with its step in the run, from 1.
+    graces: Vec<(usize, Note)>,
 }
 
 /// Where the next note goes, in quarters from the start of the bar.
@@ -57,6 +63,7 @@ impl<'a> PartReader<'a> {
             endings: Endings::default(),
             verses: Verses::default(),
             early_syllables: Vec::new(),
+            graces: Vec::new(),
         }
     }
 
@@ -70,7 +77,11 @@ impl<'a> PartReader<'a> {
         let mut cursor = Cursor::default();
         let mut sung = Vec::new();
         for element in measure.children() {
-            match element.tag_name().name() {
+            let name = element.tag_name().name();
+            if matches!(name, "backup" | "forward") {
+                self.place_graces(cursor.now, bar);
+            }
+            match name {
                 "attributes" => self.read_attributes(element, bar)?,
                 "note" => sung.extend(self.read_note(element, &mut cursor, bar, parts)?),
                 "backup" => cursor.now = (cursor.now - self.duration(element)?).max(0.0),
@@ -86,8 +97,23 @@ impl<'a> PartReader<'a> {
             }
             bar.length.0 = bar.length.0.max(cursor.now);
         }
+        self.place_graces(cursor.now, bar);
         self.endings.read_barlines(measure, bar);
         Ok(one_note_at_a_time(sung))
+    }
+
+    /// The song's part that stands for this one. A part that only speaks gets one without notes.
+    pub(super) fn lyrics_part(&mut self, parts: &mut Vec<Part>) -> Result<u16> {
+        self.song_part(matches!(self.song_parts, [None, Some(_)]), parts)
+    }
+
+    fn place_graces(&mut self, end: f64, bar: &mut WrittenBar) {
+        let Some(&(steps, _)) = self.graces.last() else { return };
+        let length = Quarters(GRACE_LENGTH.0.min(LONGEST_GRACES.0 / steps as f64));
+        bar.notes.extend(self.graces.drain(..).map(|(step, note)| {
+            let start = Quarters(end - length.0 * (steps + 1 - step) as f64);
+            WrittenNote { note: Note { start, length, ..note }, tied_to_next: false }
+        }));
     }
 
     fn read_attributes(&mut self, attributes: Node, bar: &mut WrittenBar) -> Result<()> {
@@ -120,9 +146,16 @@ impl<'a> PartReader<'a> {
         let has = |name| child(element, name).is_some();
         let syllables = self.verses.syllables(element);
         self.early_syllables.extend(syllables);
+        within(self.early_syllables.len(), 2 * limits::REPEAT_PASSES, "syllables on one note")?;
         if has("grace") {
+            if let Some((key, drums)) = self.sounding_key(element)?.filter(|_| !has("cue")) {
+                let step = self.graces.last().map_or(1, |(step, _)| step + usize::from(!has("chord")));
+                let part = self.song_part(drums, parts)?;
+                self.graces.push((step, Note { key, velocity: self.velocity, part, ..Note::default() }));
+            }
             return Ok(None);
         }
+        self.place_graces(cursor.now, bar);
         let length = Quarters(self.duration(element)?);
         if !has("chord") {
             *cursor = Cursor { chord_start: cursor.now, now: cursor.now + length.0 };

@@ -17,11 +17,16 @@ pub(in crate::formats) fn parse(text: &str) -> Result<Document<'_>> {
     })
 }
 
-/// The parser recurses into elements and expands entities, so both are bounded before it runs.
+/// The parser recurses into elements, expands entities, compares each attribute with the others of its element, and
+/// reserves memory by the signs that it sees, so all of these are bounded before it runs.
 fn check_structure(text: &str) -> Result<()> {
+    within(text.bytes().filter(|byte| matches!(byte, b'<' | b'=')).count(), limits::XML_NODES, "XML nodes")?;
+    let (mut nodes, mut namespaces) = (0, 0);
     let mut depth = 0_usize;
     let mut rest = text;
-    while let Some((_, tag)) = rest.split_once('<') {
+    while let Some((between, tag)) = rest.split_once('<') {
+        nodes += usize::from(!between.is_empty()) + usize::from(!tag.starts_with('/'));
+        within(nodes, limits::XML_NODES, "XML nodes")?;
         let line = || format!("line {}", text[..text.len() - tag.len()].lines().count());
         let after = |end: &str| tag.split_once(end).map_or("", |(_, after)| after);
         rest = match tag.as_bytes() {
@@ -33,13 +38,20 @@ fn check_structure(text: &str) -> Result<()> {
             [b'?', ..] => after("?>"),
             [b'/', ..] => {
                 depth = depth.saturating_sub(1);
-                tag
+                after(">")
             }
             _ => {
                 let (inside, after) = tag.split_at(end_of_tag(tag));
                 depth += usize::from(!inside.starts_with('!') && !inside.ends_with('/'));
                 within(depth, limits::XML_DEPTH, "levels of XML").map_err(|problem| problem.at(line()))?;
-                after
+                if inside.len() > limits::XML_ATTRIBUTES {
+                    let attributes = inside.bytes().filter(|&byte| byte == b'=').count();
+                    within(attributes, limits::XML_ATTRIBUTES, "attributes on one element")
+                        .map_err(|problem| problem.at(line()))?;
+                }
+                namespaces += usize::from(inside.contains("xmlns"));
+                within(namespaces, limits::XML_NAMESPACES, "elements that declare namespaces")?;
+                after.strip_prefix('>').unwrap_or(after)
             }
         };
     }
