@@ -47,7 +47,9 @@ pub(super) fn playing_order(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Re
     let through = Player::steps(bars, &repeats, &|_| true)?;
     let (mut steps, mut done) = (Vec::new(), 0);
     for jump in &jumps {
-        let Some(at) = through.iter().rposition(|step| step.bar == jump.from).filter(|&at| at >= done) else { continue };
+        let Some(at) = through.iter().rposition(|step| step.bar == jump.from).filter(|&at| at >= done) else {
+            continue;
+        };
         steps.extend(&through[done..=at]);
         // Verses after the exit are not sung on the last return, so they need one more.
         let split = jump.exit.unwrap_or(jump.from) + 1;

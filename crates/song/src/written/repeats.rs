@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::WrittenBar;
 use super::jumps::{Jump, segno_before};
 use super::rows::verse_count;
-use super::WrittenBar;
 use crate::error::{Result, within};
 use crate::{Guess, Topic, limits};
 
@@ -35,7 +35,8 @@ pub(super) fn find_repeats(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Res
         let in_ending = !bar.signs.ending.is_empty();
         let group = &bars[index..index + if in_ending { ending_group_length(&bars[index..]) } else { 1 }];
         let signed = group.iter().rposition(|bar| bar.signs.closes);
-        let before_last_bracket = || group.iter().rposition(|bar| bar.signs.ending != group[group.len() - 1].signs.ending);
+        let before_last_bracket =
+            || group.iter().rposition(|bar| bar.signs.ending != group[group.len() - 1].signs.ending);
         let Some(last) = signed.or_else(before_last_bracket) else {
             index += group.len();
             continue;
@@ -77,7 +78,7 @@ pub(super) fn find_repeats(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Res
 fn ending_group_length(bars: &[WrittenBar]) -> usize {
     let goes_on = |pair: &&[WrittenBar]| {
         let (before, signs) = (&pair[0].signs, &pair[1].signs);
-        
+
         !signs.ending.is_empty() && !signs.opens && (before.ending.contains(&1) || !signs.ending.contains(&1))
     };
     1 + bars.windows(2).take_while(goes_on).count()

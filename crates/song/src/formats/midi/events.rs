@@ -4,7 +4,7 @@
 //! at the end), yet a file that is cut short must be refused, and the byte named.
 
 use crate::error::{Problem, Result, within};
-use crate::limits;
+use crate::{Encoding, limits};
 
 pub(super) struct Header {
     /// Format 2: the tracks are played one after another.
@@ -12,14 +12,40 @@ pub(super) struct Header {
     pub(super) ticks_per_quarter: f64,
     /// SMPTE time: ticks count seconds, whatever the tempo events say. A quarter is then half a second.
     pub(super) absolute_time: bool,
+    /// Not in the file's header: it is found from the texts.
+    pub(super) encoding: Encoding,
 }
 
 pub(super) enum Event<'a> {
-    NoteOn { channel: u8, key: u8, velocity: u8 },
-    NoteOff { channel: u8, key: u8 },
-    AllNotesOff { channel: u8 },
-    Tempo { microseconds_per_quarter: u32 },
-    Metre { beats: u8, beat_unit: u8 },
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: u8,
+    },
+    NoteOff {
+        channel: u8,
+        key: u8,
+    },
+    AllNotesOff {
+        channel: u8,
+    },
+    Control {
+        channel: u8,
+        controller: u8,
+        value: u8,
+    },
+    /// A Roland GS message that gives a channel to drums, or takes it back.
+    DrumChannel {
+        channel: u8,
+        drums: bool,
+    },
+    Tempo {
+        microseconds_per_quarter: u32,
+    },
+    Metre {
+        beats: u8,
+        beat_unit: u8,
+    },
     Text(&'a [u8]),
     TrackName(&'a [u8]),
     Lyric(&'a [u8]),
@@ -28,6 +54,7 @@ pub(super) enum Event<'a> {
 }
 
 /// The unread bytes of a file or chunk.
+#[derive(Clone)]
 pub(super) struct Reader<'a> {
     rest: &'a [u8],
     offset: usize,
@@ -66,7 +93,18 @@ pub(super) fn split_tracks(bytes: &[u8]) -> Result<(Header, Vec<Reader<'_>>)> {
             tracks.push(chunk);
         }
     }
-    Ok((Header { sequential: format == 2, ticks_per_quarter, absolute_time }, tracks))
+    Ok((Header { sequential: format == 2, ticks_per_quarter, absolute_time, encoding: Encoding::Utf8 }, tracks))
+}
+
+fn system_exclusive(data: &[u8]) -> Event<'_> {
+    let &[0x41, _, 0x42, 0x12, 0x40, block @ 0x10..=0x1F, 0x15, map, ..] = data else { return Event::Other };
+    // GS counts channel 10 first.
+    let channel = match block & 0x0F {
+        0 => 9,
+        block @ 1..=9 => block - 1,
+        block => block,
+    };
+    Event::DrumChannel { channel, drums: map != 0 }
 }
 
 impl<'a> Reader<'a> {
@@ -82,7 +120,7 @@ impl<'a> Reader<'a> {
         };
         let event = match status {
             0xFF => self.meta_event()?,
-            0xF0 | 0xF7 => self.counted_bytes().map(|_| Event::Other)?,
+            0xF0 | 0xF7 => self.counted_bytes().map(system_exclusive)?,
             0xF1.. => return Err(self.malformed(&format!("status {status:#04X} does not belong in a file"))),
             _ => self.channel_event(status)?,
         };
@@ -98,6 +136,7 @@ impl<'a> Reader<'a> {
             (0x8, &[key, _]) | (0x9, &[key, 0]) => Event::NoteOff { channel, key },
             (0x9, &[key, velocity]) => Event::NoteOn { channel, key, velocity: velocity.min(127) },
             (0xB, &[120 | 123, _]) => Event::AllNotesOff { channel },
+            (0xB, &[controller, value]) => Event::Control { channel, controller, value },
             _ => Event::Other,
         })
     }

@@ -2,38 +2,46 @@
 
 mod events;
 mod lyrics;
+mod pedal;
+mod texts;
 mod track;
 
 use super::Format;
 use crate::error::{Result, within};
-use crate::setting::{attach_lyrics, sort_notes};
-use crate::{Bar, Quarters, Song, TempoChange, limits};
-use track::{Metre, Track};
+use crate::setting::{attach_lyrics, sort_notes, tempo_guess};
+use crate::{Bar, Choices, Quarters, Song, TempoChange, limits};
+use track::{Metre, Setup, Track};
 
 pub(super) const FORMAT: Format =
     Format { name: "MIDI", recognises: |bytes| events::start_of_data(bytes).is_some(), read };
 
-fn read(bytes: &[u8], _: &crate::Choices) -> Result<Song> {
-    let (header, chunks) = events::split_tracks(bytes)?;
+fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
+    let (mut header, chunks) = events::split_tracks(bytes)?;
     let mut song = Song::default();
+    let (encoding, guess) = texts::encoding(&chunks, choices);
+    header.encoding = encoding;
+    song.guesses.extend(guess);
+    let mut setup = Setup::default();
     let mut tracks: Vec<Track> = Vec::new();
     for (index, chunk) in chunks.into_iter().enumerate() {
         let start = tracks.last().filter(|_| header.sequential).map_or(Quarters(0.0), |track| track.end);
-        let track = Track::read(chunk, &header, start, &mut song);
+        let track = Track::read(chunk, &header, start, &mut setup, &mut song);
         tracks.push(track.map_err(|problem| problem.at(format!("track {}", index + 1)))?);
     }
     sort_notes(&mut song.notes);
-    let fragments = lyrics::fragments(&tracks, &song);
+    let fragments = lyrics::fragments(texts::voices(&tracks, header.sequential), choices.lyrics_part, &mut song)?;
     let ends = song.notes.iter().map(|note| note.end().0).chain(fragments.iter().map(|fragment| fragment.end.0));
     let length = Quarters(ends.fold(0.0, f64::max));
     within(length.0.ceil() as usize, limits::QUARTERS, "quarter notes of length")?;
 
     song.length = length;
+    pedal::sustain(&mut song, &tracks);
     song.title = title(&tracks);
     song.bars = bars(tracks.iter().flat_map(|track| track.metres.iter().copied()).collect(), length)?;
     song.tempi = tempo_map(std::mem::take(&mut song.tempi), length);
     song.sections.retain(|section| section.start < length);
     song.sections.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+    song.guesses.extend(tempo_guess(&song));
     attach_lyrics(&mut song, &fragments)?;
     Ok(song)
 }

@@ -4,12 +4,17 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use super::events::{Event, Header, Reader};
+use super::texts::decode;
 use crate::error::{Result, within};
-use crate::text::{decode_unaided as decode, one_line};
+use crate::text::one_line;
 use crate::{Note, Part, Quarters, Section, Song, TempoChange, limits};
 
 /// Channel 10, counted from 0.
-const DRUM_CHANNEL: u8 = 9;
+const DRUM_CHANNEL: usize = 9;
+const SUSTAIN: u8 = 64;
+const RESET_CONTROLLERS: u8 = 121;
+/// The registered parameter that transposes a channel.
+const COARSE_TUNING: [u8; 2] = [0, 2];
 /// Given to a note that is released as it is struck, as drums often are.
 const SHORTEST_NOTE: Quarters = Quarters(1.0 / 16.0);
 
@@ -18,6 +23,27 @@ pub(super) struct Metre {
     pub(super) start: Quarters,
     pub(super) beats: u8,
     pub(super) beat_unit: u8,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pedal {
+    pub(super) start: Quarters,
+    pub(super) channel: u8,
+    pub(super) down: bool,
+}
+
+/// What one track leaves to those after it.
+pub(super) struct Setup {
+    drums: [bool; 16],
+    texts: usize,
+    metres: usize,
+    pedals: usize,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self { drums: std::array::from_fn(|channel| channel == DRUM_CHANNEL), texts: 0, metres: 0, pedals: 0 }
+    }
 }
 
 pub(super) struct TimedText {
@@ -31,6 +57,9 @@ pub(super) struct Track {
     pub(super) end: Quarters,
     /// Indices into the song's parts: one for each channel that has notes.
     pub(super) parts: Range<usize>,
+    /// The channel of each of those parts.
+    pub(super) channels: Vec<u8>,
+    pub(super) pedals: Vec<Pedal>,
     pub(super) metres: Vec<Metre>,
     pub(super) lyrics: Vec<TimedText>,
     pub(super) texts: Vec<TimedText>,
@@ -38,7 +67,13 @@ pub(super) struct Track {
 
 impl Track {
     /// Adds the track's parts, notes, tempi and sections to `song`, unsorted.
-    pub(super) fn read(mut events: Reader, header: &Header, origin: Quarters, song: &mut Song) -> Result<Self> {
+    pub(super) fn read(
+        mut events: Reader,
+        header: &Header,
+        origin: Quarters,
+        setup: &mut Setup,
+        song: &mut Song,
+    ) -> Result<Self> {
         let mut track = Self { end: origin, ..Self::default() };
         let mut keyboard = Keyboard::default();
         let mut tick = 0;
@@ -46,38 +81,52 @@ impl Track {
             tick += u64::from(ticks);
             let start = origin + Quarters(tick as f64 / header.ticks_per_quarter);
             track.end = start;
-            let timed = |bytes| TimedText { start, text: decode(bytes).replace('\0', "") };
+            let timed = |bytes| TimedText { start, text: decode(bytes, header) };
             match event {
                 Event::NoteOn { channel, key, velocity } => keyboard.strike(song, start, channel, key, velocity)?,
                 Event::NoteOff { channel, key } => keyboard.release(song, start, channel, key),
-                Event::AllNotesOff { channel } => keyboard.release_all(song, start, channel),
+                Event::AllNotesOff { channel } => keyboard.release_all(song, start, channel, setup),
+                Event::Control { channel, controller: controller @ (SUSTAIN | RESET_CONTROLLERS), value } => {
+                    track.pedals.push(Pedal { start, channel, down: controller == SUSTAIN && value >= 64 });
+                }
+                Event::Control { channel, controller, value } => keyboard.control(channel, controller, value),
+                Event::DrumChannel { channel, drums } => setup.drums[usize::from(channel)] = drums,
                 Event::Tempo { microseconds_per_quarter } if !header.absolute_time => {
                     let bpm = 60e6 / f64::from(microseconds_per_quarter);
                     let bpm = bpm.clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end());
                     song.tempi.push(TempoChange { start, bpm });
                 }
                 Event::Metre { beats, beat_unit } => track.metres.push(Metre { start, beats, beat_unit }),
-                Event::TrackName(name) if track.name.is_empty() => track.name = one_line(&decode(name)),
+                Event::TrackName(name) if track.name.is_empty() => track.name = one_line(&decode(name, header)),
                 Event::Lyric(text) => track.lyrics.push(timed(text)),
                 Event::Text(text) => track.texts.push(timed(text)),
                 Event::Marker(name) if !name.trim_ascii().is_empty() => {
-                    song.sections.push(Section { name: one_line(&decode(name)), start, first_line: 0 });
+                    song.sections.push(Section { name: one_line(&decode(name, header)), start, first_line: 0 });
                 }
                 _ => {}
             }
-            within(track.lyrics.len() + track.texts.len(), limits::NOTES, "texts")?;
-            within(song.tempi.len().max(song.sections.len()).max(track.metres.len()), limits::MARKS, "marks")?;
+            within(setup.texts + track.lyrics.len() + track.texts.len(), limits::NOTES, "texts")?;
+            within(setup.pedals + track.pedals.len(), limits::NOTES, "pedal moves")?;
+            let marks = song.tempi.len().max(song.sections.len()).max(setup.metres + track.metres.len());
+            within(marks, limits::MARKS, "marks")?;
         }
+        setup.texts += track.lyrics.len() + track.texts.len();
+        setup.pedals += track.pedals.len();
+        setup.metres += track.metres.len();
+        if header.sequential {
+            track.pedals.extend((0..16).map(|channel| Pedal { start: track.end, channel, down: false }));
+        }
+        track.channels.clone_from(&keyboard.channels);
         track.parts = song.parts.len()..song.parts.len() + keyboard.channels.len();
         within(track.parts.end, limits::PARTS, "parts")?;
-        for channel in keyboard.channels.clone() {
-            keyboard.release_all(song, track.end, channel);
+        for channel in track.channels.iter().copied() {
+            keyboard.release_all(song, track.end, channel, setup);
             let name = match track.parts.len() {
                 _ if track.name.is_empty() => format!("Channel {}", channel + 1),
                 1 => track.name.clone(),
                 _ => format!("{}, channel {}", track.name, channel + 1),
             };
-            song.parts.push(Part { name, drums: channel == DRUM_CHANNEL, ..Part::default() });
+            song.parts.push(Part { name, drums: setup.drums[usize::from(channel)], ..Part::default() });
         }
         Ok(track)
     }
@@ -89,15 +138,31 @@ struct Keyboard {
     /// In the order of their first notes, which is the order of their parts.
     channels: Vec<u8>,
     held: [BTreeMap<u8, VecDeque<usize>>; 16],
+    /// The registered parameter that each channel's data entry goes to.
+    parameters: [[u8; 2]; 16],
+    semitones: [i8; 16],
 }
 
 impl Keyboard {
+    fn control(&mut self, channel: u8, controller: u8, value: u8) {
+        let parameter = &mut self.parameters[usize::from(channel)];
+        match controller {
+            101 => parameter[0] = value,
+            100 => parameter[1] = value,
+            // An unregistered parameter is selected instead.
+            98 | 99 => *parameter = [127; 2],
+            6 if *parameter == COARSE_TUNING => self.semitones[usize::from(channel)] = value.min(127) as i8 - 64,
+            _ => {}
+        }
+    }
+
     fn strike(&mut self, song: &mut Song, start: Quarters, channel: u8, key: u8, velocity: u8) -> Result<()> {
         let place = self.channels.iter().position(|&known| known == channel).unwrap_or_else(|| {
             self.channels.push(channel);
             self.channels.len() - 1
         });
         self.held[usize::from(channel)].entry(key).or_default().push_back(song.notes.len());
+        let key = key.saturating_add_signed(self.semitones[usize::from(channel)]).min(127);
         song.notes.push(Note { start, length: SHORTEST_NOTE, key, velocity, part: (song.parts.len() + place) as u16 });
         within(song.notes.len(), limits::NOTES, "notes")
     }
@@ -108,10 +173,10 @@ impl Keyboard {
         }
     }
 
-    fn release_all(&mut self, song: &mut Song, end: Quarters, channel: u8) {
+    fn release_all(&mut self, song: &mut Song, end: Quarters, channel: u8, setup: &Setup) {
         let held = std::mem::take(&mut self.held[usize::from(channel)]);
         // A drum needs no release, so one that has none did not ring until now.
-        if channel != DRUM_CHANNEL {
+        if !setup.drums[usize::from(channel)] {
             held.into_values().flatten().for_each(|index| end_note(&mut song.notes[index], end));
         }
     }

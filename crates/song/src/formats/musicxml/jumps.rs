@@ -64,5 +64,9 @@ fn keep_labelled(sign: &mut Option<(Quarters, String)>, place: Quarters, label: 
 fn plain_words(text: &str) -> String {
     let words = text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
     let words: Vec<_> = words.take(LONGEST_INSTRUCTION_WORDS + 1).collect();
-    if words.len() > LONGEST_INSTRUCTION_WORDS { String::new() } else { format!(" {} ", words.join(" ").to_lowercase()) }
+    if words.len() > LONGEST_INSTRUCTION_WORDS {
+        String::new()
+    } else {
+        format!(" {} ", words.join(" ").to_lowercase())
+    }
 }

@@ -12,9 +12,9 @@ use roxmltree::Node;
 
 use super::Format;
 use crate::error::{Problem, Result, within};
-use crate::text::{decode_unaided as decode, one_line};
-use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
 use crate::setting::{lyrics_part_guess, tempo_guess};
+use crate::text::{Decoded, decode, decode_unaided, one_line};
+use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
 use crate::{Choices, Quarters, Song, limits};
 use part::PartReader;
 use xml::{child, child_text, children};
@@ -38,17 +38,18 @@ struct Voice {
 }
 
 fn recognises(bytes: &[u8]) -> bool {
-    decode(&bytes[..bytes.len().min(256)]).trim_start().starts_with('<')
+    decode_unaided(&bytes[..bytes.len().min(256)]).trim_start().starts_with('<')
 }
 
 fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
-    let text = decode(bytes);
+    let Decoded { text, guess } = decode(bytes, choices, xml::declared_encoding(bytes));
     if !text.contains("<score-") && !text.contains("<!DOCTYPE score-") {
         return Err(Problem::unsupported("it is markup, but holds no MusicXML score"));
     }
     let document = xml::parse(&text)?;
     let root = document.root_element();
-    let mut score = WrittenScore { title: title(root), ..WrittenScore::default() };
+    let mut score =
+        WrittenScore { title: title(root), guesses: guess.into_iter().collect(), ..WrittenScore::default() };
     let mut voices = Vec::new();
     let listed = children(root, "part-list").flat_map(|list| children(list, "score-part"));
     let listed: HashMap<_, _> = listed.map(|part| (part.attribute("id").unwrap_or_default(), part)).collect();

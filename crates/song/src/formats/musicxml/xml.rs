@@ -17,6 +17,12 @@ pub(in crate::formats) fn parse(text: &str) -> Result<Document<'_>> {
     })
 }
 
+pub(in crate::formats) fn declared_encoding(bytes: &[u8]) -> Option<&str> {
+    let head = bytes[..bytes.len().min(256)].utf8_chunks().next()?.valid();
+    let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
 /// The parser recurses into elements, expands entities, compares each attribute with the others of its element, and
 /// reserves memory by the signs that it sees, so all of these are bounded before it runs.
 fn check_structure(text: &str) -> Result<()> {
