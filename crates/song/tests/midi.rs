@@ -1,4 +1,4 @@
-use souffleur_song::{Quarters, ReadErrorKind, Song, read_bytes};
+use souffleur_song::{Choices, Quarters, ReadErrorKind, Song, Topic, read_bytes, read_bytes_with};
 
 /// Four ticks to a quarter.
 const DIVISION: [u8; 2] = [0, 4];
@@ -133,4 +133,68 @@ fn a_stored_song_validates_and_a_tampered_one_does_not() {
         tamper(&mut tampered);
         assert!(tampered.validate().is_err(), "tampering {index}");
     }
+}
+
+fn lengths(song: &Song) -> Vec<f64> {
+    song.notes.iter().map(|note| note.length.0).collect()
+}
+
+#[test]
+fn the_pedal_holds_notes_of_its_channel_until_it_is_lifted_or_they_are_struck_again() {
+    let notes: Vec<u8> = [60, 64, 60, 67, 69].into_iter().flat_map(|key| [0, 0x90, key, 90, 4, key, 0]).collect();
+    assert_eq!(lengths(&read(&[&notes, &[1, 0xB0, 64, 127, 13, 64, 0]])), [2.0, 2.5, 1.5, 1.0, 1.0]);
+    assert_eq!(lengths(&read(&[&notes, &[1, 0xB1, 64, 127, 13, 64, 0]])), [1.0; 5]);
+}
+
+#[test]
+fn a_line_in_one_event_is_spread_over_its_notes() {
+    let line = |text| [meta(5, text), [0, 0x90, 60, 90, 4, 60, 0].repeat(4)].concat();
+    let song = read(&[&[line("Hello old door"), line("good morning sun")].concat()]);
+    assert_eq!(lines(&song), ["Hello old door", "good morning sun"]);
+    let starts: Vec<_> = song.lyrics.words.iter().map(|word| word.syllables[0].start.0).collect();
+    assert_eq!(starts, [0.0, 2.0, 3.0, 4.0, 5.0, 7.0]);
+}
+
+#[test]
+fn breaks_may_follow_a_syllable_or_stand_alone() {
+    for texts in [&["{@LATIN}", "old ", "door/", "new ", "day"][..], &["old ", "door", "\\", "new ", "day"]] {
+        assert_eq!(lines(&read(&[&sung(5, texts)])), ["old door", "new day"]);
+    }
+}
+
+#[test]
+fn text_events_are_lyrics_if_they_look_sung() {
+    let song = read(&[&sung(1, &["Row ", "row ", "row ", "your ", "boat\r", "gent", "ly ", "down "])]);
+    assert_eq!(lines(&song), ["Row row row your boat", "gently down"]);
+    assert!(song.guesses.iter().any(|guess| guess.topic == Topic::Text));
+    assert!(read(&[&sung(1, &["C", "Am", "F", "G7", "C/E", "Bb", "Dm", "C"])]).lyrics.words.is_empty());
+}
+
+#[test]
+fn the_lyrics_of_any_track_can_be_shown() {
+    let bytes = file(1, DIVISION, &[&sung(5, &["high ", "up "]), &sung(5, &["low "])]);
+    let song = read_bytes("duet", &bytes).unwrap();
+    assert_eq!((lines(&song).concat().as_str(), song.guesses[0].topic), ("high up", Topic::LyricsPart));
+    let mut choices = Choices::default();
+    choices.lyrics_part = Some(1);
+    assert_eq!(lines(&read_bytes_with("duet", &bytes, &choices).unwrap()), ["low"]);
+    let in_turn = file(2, DIVISION, &[&sung(5, &["high ", "up "]), &sung(5, &["low "])]);
+    assert_eq!(lines(&read_bytes("medley", &in_turn).unwrap()), ["high up low"]);
+}
+
+#[test]
+fn syllables_are_decoded_together() {
+    for encoding in [encoding_rs::UTF_8, encoding_rs::SHIFT_JIS, encoding_rs::EUC_JP] {
+        let syllable = |text| [meta(5, encoding.encode(text).0), vec![0, 0x90, 60, 90, 4, 60, 0]].concat();
+        let song = read(&[&["春", "の", "小", "川", "は", "さ", "ら", "さ", "ら"].map(syllable).concat()]);
+        assert_eq!(lines(&song).concat().replace(' ', ""), "春の小川はさらさら", "{}", encoding.name());
+    }
+}
+
+#[test]
+fn coarse_tuning_transposes_and_gs_moves_the_drums() {
+    let song = read(&[&[0, 0xB0, 101, 0, 0, 100, 2, 0, 6, 66, 0, 0x90, 60, 90, 4, 60, 0]]);
+    assert_eq!((song.notes[0].key, lengths(&song)), (62, vec![1.0]));
+    let song = read(&[&[0, 0xF0, 10, 0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x15, 2, 0x18, 0xF7], &[0, 0x90, 36, 90]]);
+    assert!(song.parts[0].drums);
 }

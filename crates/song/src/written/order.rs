@@ -32,7 +32,12 @@ pub(super) fn playing_order(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Re
     share_with_jumps(&mut repeats, &mut jumps);
     let mut repeated = vec![false; bars.len()];
     repeats.iter().for_each(|repeat| repeated[repeat.bars.clone()].fill(true));
-    let unrepeated_verses = |range: Range<usize>| verse_count(range.filter(|&at| !repeated[at]).map(|at| &bars[at]));
+    // Beside a repeat that holds the verses, a few stacked bars are only their upbeats.
+    let stacked =
+        |inside: bool| (0..bars.len()).filter(|&at| repeated[at] == inside && bars[at].has_stacked_lyrics()).count();
+    let are_upbeats = 2 * stacked(false) < stacked(true);
+    let unrepeated_verses =
+        |range: Range<usize>| verse_count(range.filter(|&at| !repeated[at] && !are_upbeats).map(|at| &bars[at]));
     let verses = unrepeated_verses(0..bars.len());
     if jumps.is_empty() && verses > 1 {
         let start = start_of_verses(bars, &repeats);

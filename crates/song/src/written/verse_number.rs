@@ -12,7 +12,8 @@ pub(super) fn split_verse_number(text: &str) -> Option<(usize, &str)> {
     let after_label = label.unwrap_or(rest);
     let after_stop = after_label.strip_prefix(['.', ')', ':', '．', '）']);
     let is_glued = rest.starts_with(char::is_whitespace) && rest.trim_start().starts_with(char::is_uppercase);
-    let mut rest = after_stop.or((named.or(label).is_some() || is_glued).then_some(after_label))?;
+    let is_labelled = named.or(label).is_some() && !after_label.starts_with(char::is_alphabetic);
+    let mut rest = after_stop.or((is_labelled || is_glued).then_some(after_label))?;
     // Several verses may share a row: "1.-3." or "1.2."
     while let Some(more) = split_number(rest.trim_start_matches(['-', '–', ',', '+', '&', ' '])) {
         rest = more.1.strip_prefix('.')?;

@@ -53,11 +53,15 @@ fn choose_verses(slots: &mut [Slot], due: usize, leads_back: bool) {
     let has = |slot: &Slot, verse| slot.note.syllables.iter().any(|syllable| syllable.verse == verse);
     let mut texted: Vec<&mut Slot> = slots.iter_mut().filter(|slot| !slot.note.syllables.is_empty()).collect();
     let total = texted.len();
+    // Where the next verse's upbeat stands in this verse's row, the row below holds that of the verse after.
+    let last = texted.iter().rev().flat_map(|slot| &slot.note.syllables).find(|syllable| syllable.verse == due);
+    let has_upbeat =
+        last.is_some_and(|last| last.text.starts_with(char::is_uppercase) && last.text.ends_with(char::is_alphabetic));
     let mut done = 0;
     for run in texted.chunk_by_mut(|a, b| has(a, due) == has(b, due)) {
         done += run.len();
         let shared = run.len() >= REFRAIN_SYLLABLES || run.len() == total;
-        let upbeat = leads_back && done == total;
+        let upbeat = leads_back && done == total && !has_upbeat;
         for slot in run {
             slot.verse = if has(slot, due) {
                 Some(due)

@@ -1,3 +1,7 @@
+mod limits;
+mod order;
+mod rows;
+
 use std::io::{Cursor, Write};
 
 use souffleur_song::{Quarters, ReadErrorKind, Song, read_bytes};
@@ -171,9 +175,13 @@ fn any_jumble_of_signs_gives_a_sound_song_or_is_too_large() {
     let rest = "<note><rest/><duration>1</duration><notations><fermata/></notations></note>";
     let signs = [OPEN, CLOSE, rest, "<backup><duration>3</duration></backup>", "<sound tempo='70'/>"].map(String::from);
     let tied = note('C', 2, "<tie type='start'/><lyric><text>three whole words</text></lyric>");
-    let pieces = [&signs[..], &[tied, sung("a-/b _/c d"), ending("1", ""), ending("2,3", "")]].concat();
+    let jumps = ["segno='a'", "dalsegno='a'", "dacapo='yes'", "tocoda='b'", "coda='b'", "fine='yes'"];
+    let jumps = jumps.map(|jump| format!("<sound {jump}/>"));
+    let grace = note('D', 0, "<grace/>");
+    let pieces =
+        [&signs[..], &jumps, &[grace], &[tied, sung("a-/b _/c d"), ending("1", ""), ending("2,3", "")]].concat();
     let mut rng = fastrand::Rng::with_seed(1);
-    for _ in 0..500 {
+    for _ in 0..2_000 {
         let bars =
             [(); 8].map(|()| (0..rng.usize(..5)).map(|_| &*pieces[rng.usize(..pieces.len())]).collect::<String>());
         if let Err(error) = read_bytes("jumble", score(&bars.each_ref().map(String::as_str)).as_bytes()) {
