@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use souffleur_song::{ReadErrorKind, Song, pronounce, read_file};
 
 const ILL_FORMED: &str = "32ad-Notations5.musicxml";
+/// A MIDI file without events, and three charts of chords alone.
+const WORDLESS: [&str; 4] = ["test-empty.mid", "a34.cho", "a44.cho", "a68.cho"];
 
 fn corpus() -> Option<PathBuf> {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/formats");
@@ -17,12 +19,12 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }
 
-/// Told without the readers: a score of rests, or one of the MIDI files that are named for their silence.
+/// Told without the readers: a score of rests, or a file that is known to be silent.
 fn is_silent(name: &str, bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let only_rests =
         text.contains("<score-") && !["<pitch", "<unpitched", "<lyric"].iter().any(|tag| text.contains(tag));
-    only_rests || name.starts_with("test-silence") || name == "test-empty.mid"
+    only_rests || name.starts_with("test-silence") || WORDLESS.contains(&name)
 }
 
 #[test]
