@@ -118,7 +118,11 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<Encoding> {
     } else {
         sample.contains(&0) && 3 * little.max(big) > 2 * units.len()
     };
-    is_utf16.then_some(if little >= big { Encoding::Utf16Le } else { Encoding::Utf16Be })
+    // Digits look like kana in UTF-16, but its line ends have a zero beside them.
+    let line_end_bytes = sample.iter().filter(|byte| matches!(byte, b'\n' | b'\r')).count();
+    let line_ends = units.iter().filter(|pair| matches!(pair, [0, b'\n' | b'\r'] | [b'\n' | b'\r', 0])).count();
+    let encoding = if little >= big { Encoding::Utf16Le } else { Encoding::Utf16Be };
+    (is_utf16 && line_end_bytes <= 4 * line_ends + 2).then_some(encoding)
 }
 
 /// A few stray bytes, or a cut in the last character, do not turn every other accent into nonsense.

@@ -62,7 +62,7 @@ fn pasted_lyrics_are_unfolded() {
 
 #[test]
 fn headings_and_repeat_marks_take_many_forms() {
-    for name in ["Estribillo", "Refrain", "Kehrvers", "CHORUS"] {
+    for name in ["Estribillo", "Refrain", "Coro", "Kehrvers", "CHORUS"] {
         check(
             &format!("{name}:\nup\n\ndown\n\n{name}\n\nout"),
             &format!("{{{name}}} up|{{Stanza 1}} down|{{{name}}} up|{{Stanza 2}} out"),
@@ -251,4 +251,22 @@ fn a_doubtful_encoding_is_reported_and_can_be_chosen() {
     let song = read_bytes_with("a", &bytes, &choices).unwrap();
     assert_eq!((shown(&song).as_str(), song.guesses.len()), ("la 桜", 0));
     assert_eq!(Encoding::ALL.map(|encoding| Encoding::from_name(encoding.name())), Encoding::ALL.map(Some));
+}
+
+#[test]
+fn padding_changes_nothing() {
+    for text in SAMPLES.map(sample) {
+        assert_eq!(read(&text.replace('\n', "  \n")), read(&text));
+        assert_eq!(read(&text.replacen("\n", "\0\n", 1)), read(&text));
+    }
+}
+
+#[test]
+fn stray_bytes_and_other_encodings_are_reported() {
+    let stray = ["été\nà côté d".as_bytes(), b"\xE9j", "à".as_bytes()].concat();
+    assert!(read_bytes("a", &stray).unwrap().guesses[0].text.contains("line 2 is not UTF-8"));
+    let (chinese, ..) = encoding_rs::GBK.encode("Zoé is calling me");
+    assert_eq!(read_bytes("a", &chinese).unwrap().guesses[0].topic, Topic::Encoding);
+    let (western, ..) = encoding_rs::WINDOWS_1252.encode("même si mon réveil ne sonne pas à côté");
+    assert_eq!(read_bytes("a", &western).unwrap().guesses, []);
 }

@@ -36,6 +36,8 @@ pub(super) struct Heading {
 
 /// No heading is longer.
 const HEADING_BYTES: usize = 160;
+/// "Repeat the last chorus"
+const LABEL_WORDS: usize = 4;
 const BRACKETS: [(char, char); 8] =
     [('[', ']'), ('【', '】'), ('［', '］'), ('(', ')'), ('（', '）'), ('<', '>'), ('＜', '＞'), ('〈', '〉')];
 /// How many of the [`BRACKETS`] never hold sung words.
@@ -45,7 +47,7 @@ const SQUARE_BRACKETS: usize = 3;
 const NAMES: [(Kind, &str, &str); 5] = [
     (Kind::Verse, "verse stanza strophe couplet estrofa aメロ", "vers verso 番"),
     (Kind::PreChorus, "prechorus prerefrain prérefrain precoro preestribillo bメロ", ""),
-    (Kind::Chorus, "chorus refrain estribillo kehrvers kehrreim refr サビ 大サビ ラスサビ", "coro ref hook コーラス"),
+    (Kind::Chorus, "chorus refrain estribillo coro kehrvers kehrreim refr サビ 大サビ ラスサビ", "ref hook コーラス"),
     (Kind::Bridge, "cメロ dメロ", "bridge puente pont brücke ブリッジ"),
     (
         Kind::Other,
@@ -128,17 +130,23 @@ pub(super) fn parse_leading(row: &str) -> Option<(Heading, usize)> {
     let (colon, mark) = row.char_indices().take(40).find(|(_, c)| matches!(c, ':' | '：' | ']'))?;
     let end = colon + mark.len_utf8();
     let label = if mark == ']' { &row[..end] } else { &row[..colon] };
-    let heading = parse(label).filter(|heading| heading.evidence >= Evidence::Term)?;
+    let is_believed = |it: &Heading| {
+        it.evidence >= Evidence::Term || it.kind != Kind::Other && !it.name.starts_with(char::is_lowercase)
+    };
+    let heading = parse(label).filter(is_believed)?;
     Some((heading, end))
 }
 
 impl Heading {
     /// Fills in what `label` says. Gives whether it uses a term rather than a common word, if it uses either.
     fn classify(&mut self, label: &str) -> Option<bool> {
+        if label.split_whitespace().nth(LABEL_WORDS).is_some() {
+            return None;
+        }
         let mut label = label.nfkc().collect::<String>().to_lowercase();
-        let mut is_reference = false;
-        for word in REPEAT_WORDS {
-            is_reference |= label.contains(word);
+        let repeat_word = REPEAT_WORDS.iter().find(|word| label.contains(**word));
+        let is_reference = repeat_word.is_some();
+        if let Some(word) = repeat_word {
             label = label.replace(word, " ");
         }
         let words: Vec<_> = label.split([' ', '.', '-']).filter(|word| !word.is_empty()).collect();

@@ -43,6 +43,7 @@ const TEXT_FORMATS: [TextFormat; 7] = [
 
 /// Documents that begin as text.
 const FOREIGN_SIGNATURES: [&str; 5] = ["‰PNG", "%PDF-", "%!PS", "{\\rtf", "[Script Info]"];
+const BYTES_PER_STRAY_ZERO: usize = 50;
 const SNIFFED_BYTES: usize = 4_096;
 /// Room for a blank line, or a line of chords, beside every word.
 const ROWS: usize = 2 * limits::WORDS;
@@ -54,7 +55,8 @@ fn recognises(bytes: &[u8]) -> bool {
     let is_json = head.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
     let is_markup = head.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_graphic()))
         && heading::parse(first_row).is_none();
-    !head.contains(|c| matches!(c, '\0'..='\x08' | '\x0E'..='\x1A'))
+    !head.contains(|c| matches!(c, '\x01'..='\x08' | '\x0E'..='\x1A'))
+        && BYTES_PER_STRAY_ZERO * head.matches('\0').count() <= head.len()
         && !FOREIGN_SIGNATURES.iter().any(|signature| head.starts_with(signature))
         && !is_json
         && (!is_markup || (openlyrics::FORMAT.recognises)(head))

@@ -93,7 +93,19 @@ fn read(text: &str, choices: &Choices) -> Result<Song> {
             _ => singing.clone().try_for_each(|voice| chart.read_row(row, voice)).map_err(at_line(number))?,
         }
     }
+    chart.voices.iter_mut().for_each(Voice::drop_padding);
     chart.into_song(choices)
+}
+
+impl Voice<'_> {
+    /// Where spaces before syllables part the words, spaces after nearly all of them are an editor's padding.
+    fn drop_padding(&mut self) {
+        let padded = self.notes.iter().filter(|note| note.text.ends_with(char::is_whitespace)).count();
+        let begins_word = |note: &SungNote| note.text.trim_end().starts_with(char::is_whitespace);
+        if 10 * padded >= 9 * self.notes.len() && self.notes.iter().any(begins_word) {
+            self.notes.iter_mut().for_each(|note| note.text = note.text.trim_end());
+        }
+    }
 }
 
 impl<'a> Chart<'a> {
