@@ -138,7 +138,7 @@ fn read(text: &str, _: &Choices) -> Result<Song> {
     let style = style(text);
     let chord_row = |row| ChordRow::parse(row).filter(|chords| style == Some(Style::Solfege) || !chords.is_solfege());
     let is_words = |row| !str::trim(row).is_empty() && chord_row(row).is_none() && !is_tablature(row);
-    let mut outline = Outline::new(text);
+    let mut outline = Outline::new(text)?;
     let begins_with_chords = text.lines().find(|row| !row.trim().is_empty()).and_then(chord_row).is_some();
     let title_rows = if begins_with_chords { 0 } else { take_title(text, &mut outline.sheet) };
     outline.sheet.guess(Topic::Text, "Lines that hold only chord names were taken as chords, and are not sung.".into());

@@ -36,7 +36,7 @@ fn chords_among_words(row: &str) -> usize {
     let is_label = |(name, after): &(&str, &str)| {
         row.len() == name.len() + after.len() + 2 && (after.is_empty() || name.len() == 1 && after.starts_with(' '))
     };
-    chords.filter(|chord| !is_label(chord)).count()
+    chords.filter(|chord| !is_label(chord)).take(2).count()
 }
 
 fn directive(row: &str) -> Option<Directive<'_>> {
@@ -52,7 +52,7 @@ fn directive(row: &str) -> Option<Directive<'_>> {
 }
 
 fn read(text: &str, _: &Choices) -> Result<Song> {
-    let mut outline = Outline::new(text);
+    let mut outline = Outline::new(text)?;
     let first_row = first_rows(text).next().unwrap_or_default();
     let has_title_row = !first_row.contains(['[', '#']) && first_rows(text).all(|row| directive(row).is_none());
     let title_rows = if has_title_row { take_title(text, &mut outline.sheet) } else { 0 };
@@ -145,12 +145,13 @@ fn marked_line(row: &str, number: usize, outline: &mut Outline) -> Result<Marked
     while let Some((before, (inside, after))) = rest.split_once('[').and_then(|(a, b)| Some((a, b.split_once(']')?))) {
         line.text.push_str(before);
         let bracketed = &rest[before.len()..rest.len() - after.len()];
-        let is_label = heading::parse(bracketed).is_some_and(|heading| heading.evidence == Evidence::Marked);
-        if is_label || without_repeat_mark(bracketed).1.is_some() {
+        let is_label = || heading::parse(bracketed).is_some_and(|heading| heading.evidence == Evidence::Marked);
+        if pitch_classes(inside).is_some() {
+            line.push_chord(inside)?;
+        } else if is_label() || without_repeat_mark(bracketed).1.is_some() {
             line.text.push_str(bracketed);
-        } else if inside.starts_with(['A', 'B', 'C', 'D', 'E', 'F', 'G', 'H', 'N', '(']) && !inside.contains(' ')
-            || pitch_classes(inside).is_some()
-        {
+        } else if inside.starts_with(['A', 'B', 'C', 'D', 'E', 'F', 'G', 'H', 'N', '(']) && !inside.contains(' ') {
+            // An unusual chord is still shown.
             line.push_chord(inside)?;
         } else if inside.contains(char::is_alphabetic) && !inside.starts_with('*') {
             outline.sheet.not_sung(number, bracketed, "a remark");

@@ -105,7 +105,7 @@ pub(super) fn parse(row: &str) -> Option<Heading> {
     // "[Verse 1: Ann]" and "Chorus (softly)" say more than their kind.
     let label = name.split(|c| c == '(' || is_square && c == ':').next().unwrap_or(name);
     let Some(is_term) = heading.classify(label) else {
-        let has_known_word = name.split_whitespace().any(|word| kind_of(&word.to_lowercase()).is_some());
+        let has_known_word = is_square && name.split_whitespace().any(|word| kind_of(&word.to_lowercase()).is_some());
         heading.evidence = if has_known_word { Evidence::Marked } else { Evidence::Slight };
         let is_one_label = name.contains(char::is_alphanumeric) && !name.contains(['[', ']']);
         return (is_square && is_one_label).then_some(heading);

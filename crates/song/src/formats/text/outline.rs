@@ -32,13 +32,16 @@ struct Open {
 
 impl Outline {
     /// `text` is the whole file, whose habits settle what one line leaves open.
-    pub(super) fn new(text: &str) -> Self {
+    pub(super) fn new(text: &str) -> Result<Self> {
+        // Refusing now is much quicker than after a million words were read.
+        within(text.split_whitespace().take(limits::WORDS + 1).count(), limits::WORDS, "words")?;
+        within(text.bytes().filter(|&byte| byte == b'[').count(), limits::WORDS, "chords")?;
         let written = || rows(text).filter(|(_, row)| !row.trim().is_empty());
         let gaps = || written().zip(written().skip(1)).map(|((above, _), (below, _))| below - above - 1);
         let is_double_spaced = gaps().all(|gap| gap > 0) && gaps().filter(|&gap| gap == 1).count() >= 4;
         // The first heading comes early, and lyrics can be long.
         let early = || written().map(|(_, row)| row).take(1_000);
-        Self {
+        Ok(Self {
             sheet: Sheet::default(),
             is_enclosed: false,
             open: None,
@@ -47,7 +50,7 @@ impl Outline {
             stanza_gap: 1 + usize::from(is_double_spaced),
             uses_headings: early().filter_map(heading::parse).any(|heading| heading.evidence >= Evidence::Term),
             numbers_verses: [1, 2].iter().all(|&n| early().filter_map(verse_number).any(|(number, _)| number == n)),
-        }
+        })
     }
 
     /// Takes a row of the file, which may be blank, a heading, a credit, a repeat mark or words.
