@@ -4,9 +4,12 @@
 //! an error that names the file, the place and the cause. The [`limits`] bound the time and memory that it takes.
 //! [`pronounce`] gives the phones of its words from embedded lexicons, and marks what it cannot read.
 
+mod arrange;
 mod chord;
+mod edition;
 mod error;
 mod formats;
+mod join;
 mod language;
 pub mod limits;
 mod lyrics;
@@ -18,8 +21,11 @@ mod song;
 mod text;
 mod units;
 mod validate;
+mod write;
 mod written;
 
+pub use arrange::Passage;
+pub use edition::{Edition, SONG_FILE_EXTENSION, Setup, Source};
 pub use error::{ReadError, ReadErrorKind};
 pub use language::Language;
 pub use lyrics::{Chord, Line, Lyrics, Syllable, Word};
@@ -29,3 +35,4 @@ pub use reading::{Choices, Encoding, Guess, StackedLyrics, Topic};
 pub use song::{Bar, BarPosition, Fermata, Note, Part, Section, Song, TempoChange};
 pub use units::Quarters;
 pub use validate::InvalidSong;
+pub use write::WriteError;

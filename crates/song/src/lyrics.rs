@@ -54,6 +54,12 @@ pub struct Syllable {
 }
 
 impl Word {
+    /// A word is the same word in any case, and with any punctuation around it.
+    pub fn spelling(&self) -> String {
+        let bare = self.text.trim_matches(|character: char| !character.is_alphanumeric());
+        if bare.is_empty() { self.text.clone() } else { bare.to_lowercase() }
+    }
+
     pub fn start(&self) -> Option<Quarters> {
         self.syllables.first().map(|syllable| syllable.start)
     }

@@ -5,12 +5,28 @@ use std::path::Path;
 use crate::error::{Problem, Result, within};
 use crate::formats::{FORMATS, text::read_text};
 use crate::text::normalise;
-use crate::{Choices, InvalidSong, ReadError, ReadErrorKind, Song, limits};
+use crate::{Choices, ReadError, ReadErrorKind, Song, limits};
 
 /// How song files are usually named, for a file browser. The readers themselves go by content.
 pub const EXTENSIONS: &[&str] = &[
-    "mid", "midi", "kar", "rmi", "musicxml", "xml", "mxl", "txt", "lrc", "srt", "vtt", "cho", "chordpro", "chopro",
-    "chord", "crd", "pro",
+    "mid",
+    "midi",
+    "kar",
+    "rmi",
+    "musicxml",
+    "xml",
+    "mxl",
+    "txt",
+    "lrc",
+    "srt",
+    "vtt",
+    "cho",
+    "chordpro",
+    "chopro",
+    "chord",
+    "crd",
+    "pro",
+    "souffleur",
 ];
 
 pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
@@ -65,9 +81,6 @@ fn checked(song: Song) -> Result<Song> {
     if song.notes.is_empty() && song.lyrics.words.is_empty() {
         return Err(Problem::new(ReadErrorKind::Empty, "it holds neither notes nor words"));
     }
-    song.validate().map_err(|invalid| match invalid {
-        InvalidSong::TooLarge { limit, things } => Problem::too_large(limit, things),
-        broken => Problem::malformed(broken),
-    })?;
+    song.validate()?;
     Ok(song)
 }

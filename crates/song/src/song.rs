@@ -101,6 +101,11 @@ impl Note {
 }
 
 impl Bar {
+    /// What its time signature says.
+    pub(crate) fn full_length(&self) -> Quarters {
+        Quarters(4.0 * f64::from(self.beats) / f64::from(self.beat_unit.max(1)))
+    }
+
     /// Compound metres (6/8, 9/8, 12/8) are counted in dotted beats.
     pub fn beat_length(&self) -> Quarters {
         let compound = self.beat_unit >= 8 && self.beats > 3 && self.beats.is_multiple_of(3);
@@ -124,6 +129,15 @@ impl Song {
     pub fn written_bpm_at(&self, place: Quarters) -> f64 {
         let index = self.tempi.partition_point(|change| change.start <= place).saturating_sub(1);
         self.tempi.get(index).map_or(DEFAULT_TEMPO_BPM, |change| change.bpm)
+    }
+
+    /// For a song whose words are set to notes.
+    pub(crate) fn point_sections_to_lines(&mut self) {
+        let Lyrics { words, lines, .. } = &self.lyrics;
+        for section in &mut self.sections {
+            let is_earlier = |start| start < section.start;
+            section.first_line = lines.partition_point(|line| words[line.words.start].start().is_some_and(is_earlier));
+        }
     }
 
     pub fn is_drum(&self, note: &Note) -> bool {

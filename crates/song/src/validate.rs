@@ -2,6 +2,8 @@ use crate::{Lyrics, Quarters, Song, Word, limits};
 
 /// Rounding error in sums of note lengths.
 const SLACK: Quarters = Quarters(1e-6);
+/// Over a year: no recording is longer.
+const LATEST_TIME_S: f64 = 4e7;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -12,6 +14,8 @@ pub enum InvalidSong {
     Broken { item: &'static str, index: usize, fault: &'static str },
     #[error("the song's length is not a number of quarters")]
     Length,
+    #[error("the arrangement holds neither notes nor words")]
+    Empty,
 }
 
 type Check = Result<(), InvalidSong>;
@@ -37,7 +41,7 @@ impl Song {
         each("note", &self.notes, "is in no part", |note| usize::from(note.part) < self.parts.len())?;
         each("bar", &self.bars, "has no metre", |bar| bar.beats > 0 && bar.beat_unit > 0)?;
         each("bar", &self.bars, "lacks more than it holds", |bar| {
-            (0.0..=4.0 * f64::from(bar.beats) / f64::from(bar.beat_unit)).contains(&bar.missing.0)
+            (0.0..=bar.full_length().0).contains(&bar.missing.0)
         })?;
         each("tempo", &self.tempi, "is out of range", |tempo| limits::TEMPO_BPM.contains(&tempo.bpm))?;
         let mut earliest_line = 0;
@@ -48,7 +52,7 @@ impl Song {
         check_lyrics(&self.lyrics)
     }
 
-    fn check_limits(&self) -> Check {
+    pub(crate) fn check_limits(&self) -> Check {
         let words = &self.lyrics.words;
         let sizes = [
             (self.length.0.ceil() as usize, limits::QUARTERS, "quarter notes of length"),
@@ -64,6 +68,13 @@ impl Song {
                 "bytes of section names",
             ),
             (words.len(), limits::WORDS, "words"),
+            (self.guesses.len(), limits::MARKS, "guesses"),
+            (self.guesses.iter().map(|guess| guess.text.len()).sum(), limits::TEXT_BYTES, "bytes of guesses"),
+            (
+                words.iter().flat_map(|word| &word.chords).map(|chord| chord.name.len()).sum(),
+                limits::TEXT_BYTES,
+                "bytes of chords",
+            ),
             (
                 words.iter().map(|word| word.text.len() + word.pronunciation.as_ref().map_or(0, String::len)).sum(),
                 limits::TEXT_BYTES,
@@ -90,6 +101,12 @@ fn check_lyrics(Lyrics { words, lines, .. }: &Lyrics) -> Check {
         !word.text.is_empty() && !word.text.contains(char::is_whitespace)
     })?;
     each("word", words, "differs from its syllables", is_spelt_by_syllables)?;
+    each("word", words, "has a time that is out of range", |word| {
+        word.time_s.is_none_or(|time_s| time_s.abs() <= LATEST_TIME_S)
+    })?;
+    each("word", words, "has a chord without a name, or outside its text", |word| {
+        word.chords.iter().all(|chord| !chord.name.is_empty() && word.text.is_char_boundary(chord.offset))
+    })?;
     let mut all_set = true;
     each("word", words, "is set to notes after a word that is not", |word| {
         all_set &= word.start().is_some();

@@ -16,4 +16,5 @@ pub(crate) struct Format {
 }
 
 /// Text comes before MusicXML, which takes all markup that is left.
-pub(crate) const FORMATS: &[Format] = &[midi::FORMAT, text::FORMAT, musicxml::FORMAT, mxl::FORMAT];
+pub(crate) const FORMATS: &[Format] =
+    &[crate::edition::file::FORMAT, midi::FORMAT, text::FORMAT, musicxml::FORMAT, mxl::FORMAT];
