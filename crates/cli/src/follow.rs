@@ -11,18 +11,18 @@ use crate::failure::Outcome;
 use crate::output_file::OutputFile;
 use crate::progress::Progress;
 use crate::summary::Summary;
-use crate::{input, terminal, trace};
+use crate::{input, song_options, terminal, trace};
 
 pub(crate) fn command() -> Command {
     let paths = [
-        arg!(<SONG> "Lyrics, MIDI or MusicXML"),
+        arg!(<SONG> "A score, lyrics or a song file"),
         arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
     ];
     Command::new("follow")
         .about("Follows a recording through a song, as the plugin would live")
         .args(paths.map(input::path_argument))
-        .arg(input::language_argument())
+        .args(song_options::arguments())
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
@@ -30,7 +30,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     let [song_path, audio_path] = ["SONG", "AUDIO"].map(|name| path(name).expect("clap requires it"));
     let song = input::read_song(song_path, arguments)?;
     let mut audio = AudioFile::open(audio_path)?;
-    let mut trace = path("trace").map(|path| OutputFile::create(path, &[song_path, audio_path])).transpose()?;
+    let inputs = input::with_lyrics(&[song_path, audio_path], arguments);
+    let mut trace = path("trace").map(|path| OutputFile::create(path, &inputs)).transpose()?;
     trace.iter_mut().try_for_each(|file| file.write(trace::HEADER.as_bytes()))?;
 
     let mut listener = Listener::new(&song, audio.rate_hz());

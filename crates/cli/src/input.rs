@@ -28,9 +28,12 @@ pub(crate) fn language_argument() -> Arg {
 }
 
 pub(crate) fn read_song(path: &Path, arguments: &ArgMatches) -> Outcome<Arc<Song>> {
-    let mut song = souffleur_song::read_file(path)?;
-    song.lyrics.language = arguments.get_one("language").copied().or(song.lyrics.language);
-    Ok(Arc::new(song))
+    Ok(Arc::new(crate::song_options::open(path, arguments)?.1))
+}
+
+/// All the files that a verb reads, which no output may replace.
+pub(crate) fn with_lyrics<'a>(inputs: &[&'a Path], arguments: &'a ArgMatches) -> Vec<&'a Path> {
+    inputs.iter().copied().chain(path(arguments, "lyrics")).collect()
 }
 
 /// Names the words that cannot be listened for.

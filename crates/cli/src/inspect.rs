@@ -1,33 +1,33 @@
 //! `souffleur inspect`: what was read from a song file.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
 
-use clap::{ArgMatches, Command, arg, value_parser};
+use clap::{ArgMatches, Command, arg};
 use serde_json::{Value, json};
-use souffleur_song::{Coverage, Language, Lyrics, Pronunciation, Quarters, Song};
+use souffleur_song::{Coverage, Edition, Language, Lyrics, Pronunciation, Quarters, Song, Topic};
 
 use crate::failure::Outcome;
-use crate::input;
 use crate::terminal::{self, printable, printable_json};
+use crate::{input, song_options};
 
 /// Raised only when a field is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;
 
 pub(crate) fn command() -> Command {
-    Command::new("inspect").about("Says what was read from a song file").args([
-        arg!(<SONG> "MIDI, MusicXML or plain lyrics").value_parser(value_parser!(PathBuf)),
-        input::language_argument(),
-        arg!(--json "Prints JSON"),
-    ])
+    Command::new("inspect")
+        .about("Says what was read from a song file")
+        .args([input::path_argument(arg!(<SONG> "A score, lyrics or a song file")), arg!(--json "Prints JSON")])
+        .args(song_options::arguments())
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let song = input::read_song(arguments.get_one::<PathBuf>("SONG").expect("clap requires it"), arguments)?;
+    let (edition, song) = song_options::open(input::path(arguments, "SONG").expect("clap requires it"), arguments)?;
     let sung = souffleur_song::pronounce(&song.lyrics);
-    terminal::print(&if arguments.get_flag("json") { as_json(&song, &sung) } else { as_text(&song, &sung) })
+    let report = if arguments.get_flag("json") { as_json } else { as_text };
+    terminal::print(&report(&edition, &song, &sung))
 }
 
-fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
+fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     let lyrics = &song.lyrics;
     let words = lyrics.words.iter().zip(sung).enumerate().map(|(index, (word, sung))| {
         let phones = sung.variants.iter().map(|way| way.iter().map(|phone| phone.name()).collect::<Vec<_>>().join(" "));
@@ -37,12 +37,21 @@ fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
         if !sung.phrases.is_empty() {
             entry["phrases"] = sung.phrases.iter().map(|phrase| &word.text[phrase.text.clone()]).collect();
         }
+        if let Some(time_s) = word.time_s {
+            entry["time_s"] = time_s.into();
+        }
+        if !word.chords.is_empty() {
+            entry["chords"] = word.chords.iter().map(|chord| chord.name.as_str()).collect();
+        }
+        if let Some(start) = word.start() {
+            entry["quarter"] = start.0.into();
+        }
         entry
     });
     let unpronounceable = unpronounceable(sung)
         .map(|word| json!({ "text": lyrics.words[word].text, "word": word + 1, "line": line_number(lyrics, word) }));
     let parts = song.parts.iter().zip(notes_by_part(song));
-    let parts = parts.map(|(part, notes)| json!({ "name": part.name, "drums": part.drums, "notes": notes }));
+    let parts = parts.map(|(part, notes)| json!({ "name": part.name, "drums": part.drums, "notes": notes, "followed": !part.ignored, "lyric_rows": part.lyric_rows }));
     let sections = song.sections.iter().map(
         |section| json!({ "name": section.name, "quarter": section.start, "bar": bar_number(song, section.start), "line": section.first_line + 1 }),
     );
@@ -62,11 +71,15 @@ fn as_json(song: &Song, sung: &[Pronunciation]) -> String {
         "unpronounceable": unpronounceable.collect::<Value>(),
         "lines": song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Value>(),
     });
+    let passages = edition.song.passages();
+    report["arrangeable"] = passages.iter().map(|passage| passage.name.as_str()).collect();
+    report["order"] = edition.order().iter().map(|passage| passage + 1).collect();
+    report["guesses"] = json!(song.guesses);
     report["words"] = words.collect();
     printable_json(&report)
 }
 
-fn as_text(song: &Song, sung: &[Pronunciation]) -> String {
+fn as_text(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     let runs: Vec<_> = bar_runs(song).iter().map(|[first, last]| format!("{first}-{last}")).collect();
     let mut rows = vec![
         format!("title     {}", song.title),
@@ -80,14 +93,34 @@ fn as_text(song: &Song, sung: &[Pronunciation]) -> String {
     if song.notes.is_empty() && song.bars.is_empty() {
         rows.truncate(1);
     }
-    for (part, notes) in song.parts.iter().zip(notes_by_part(song)) {
-        rows.push(format!("part      {}: {notes} {}", part.name, if part.drums { "drum hits" } else { "notes" }));
+    for ((part, notes), number) in song.parts.iter().zip(notes_by_part(song)).zip(1..) {
+        let kind = if part.drums { "drum hits" } else { "notes" };
+        let words = if part.lyric_rows > 1 { format!(", {} rows of lyrics", part.lyric_rows) } else { String::new() };
+        let ignored = if part.ignored { ", not followed" } else { "" };
+        rows.push(format!("part {number:<4} {}: {notes} {kind}{words}{ignored}", part.name));
     }
+    let (passages, order) = (edition.song.passages(), edition.order());
+    let named = |passage: usize| format!("{} {}", passage + 1, passages[passage].name);
+    if !edition.song.sections.is_empty() || order.len() > 1 {
+        rows.push(format!("order     {}", order.iter().copied().map(named).collect::<Vec<_>>().join(", ")));
+    }
+    let performed: HashSet<_> = order.iter().collect();
+    let dropped: Vec<_> = (0..passages.len()).filter(|passage| !performed.contains(passage)).map(named).collect();
+    rows.extend((!dropped.is_empty()).then(|| format!("dropped   {}", dropped.join(", "))));
     for section in &song.sections {
         rows.push(match bar_number(song, section.start) {
             Some(bar) => format!("section   {} (bar {bar})", section.name),
             None => format!("section   {} (line {})", section.name, section.first_line + 1),
         });
+    }
+    for guess in &song.guesses {
+        let option = match guess.topic {
+            Topic::Encoding => " (--encoding)",
+            Topic::StackedLyrics => " (--verses, --translation)",
+            Topic::LyricsPart => " (--lyrics-part)",
+            _ => "",
+        };
+        rows.push(format!("guess     {}{option}", guess.text));
     }
     let lyrics = &song.lyrics;
     for language in Language::ALL {
@@ -146,7 +179,7 @@ fn bar_runs(song: &Song) -> Vec<[u32; 2]> {
 
 /// Each once, in the order of first use.
 fn metres(song: &Song) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let metres = song.bars.iter().map(|bar| (bar.beats, bar.beat_unit)).filter(|&metre| seen.insert(metre));
     metres.map(|(beats, unit)| format!("{beats}/{unit}")).collect()
 }

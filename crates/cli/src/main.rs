@@ -1,6 +1,7 @@
 //! The `souffleur` command. Each verb is a module with a `command` that describes it and a `run` that does it.
 
 mod align;
+mod convert;
 mod demo;
 mod failure;
 mod follow;
@@ -10,6 +11,7 @@ mod melody;
 mod output_file;
 mod progress;
 mod prompter;
+mod song_options;
 mod summary;
 mod terminal;
 mod trace;
@@ -24,13 +26,21 @@ fn main() -> ExitCode {
         .about("Listens to a performance, and knows where in the song it is")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([follow::command(), align::command(), melody::command(), inspect::command(), demo::command()]);
+        .subcommands([
+            follow::command(),
+            align::command(),
+            melody::command(),
+            inspect::command(),
+            convert::command(),
+            demo::command(),
+        ]);
     let outcome = match command.try_get_matches() {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
             Some(("align", arguments)) => align::run(arguments),
             Some(("melody", arguments)) => melody::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
+            Some(("convert", arguments)) => convert::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
         },

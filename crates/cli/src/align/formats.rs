@@ -27,7 +27,7 @@ pub(super) fn by_extension(extension: &str) -> Option<Format> {
 }
 
 /// Enhanced LRC: a time before each word, and one after the last.
-fn lrc(song: &Song, lines: &[TimedLine]) -> String {
+pub(super) fn lrc(song: &Song, lines: &[TimedLine]) -> String {
     let time = |ms: u64| format!("{:02}:{:02}.{:02}", ms / 60_000, ms / 1000 % 60, ms / 10 % 100);
     let plain = |text: &str| widen(text, "[]<>");
     let mut file = format!("[ti:{}]\n", plain(&song.title));

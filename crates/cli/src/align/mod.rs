@@ -10,20 +10,21 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command, arg};
-use souffleur_follow::{OfflineAligner, Settings};
+use souffleur_follow::{OfflineAligner, Settings, SungWord};
 use souffleur_listen::{Analyser, AudioFile};
+use souffleur_song::Song;
 
 use self::formats::{FORMATS, Format};
 use crate::failure::{Failure, Outcome};
 use crate::input::{self, path_argument};
 use crate::progress::Progress;
 use crate::summary::Summary;
-use crate::{output_file, terminal, trace};
+use crate::{output_file, song_options, terminal, trace};
 
 pub(crate) fn command() -> Command {
     let pairs = Arg::new("PAIRS").required(true).num_args(2..).value_names(["SONG", "AUDIO"]);
     let paths = [
-        pairs.help("Lyrics, MIDI or MusicXML, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir"),
+        pairs.help("A score, lyrics or a song file, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
         arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json"),
         arg!(--"out-dir" <FOLDER> "Writes word-timed lyrics there for each pair, named after its recording")
@@ -36,7 +37,8 @@ pub(crate) fn command() -> Command {
     Command::new("align")
         .about("Times each word of a song in a recording, using the whole recording")
         .args(paths.map(path_argument))
-        .args([format, input::language_argument()])
+        .arg(format)
+        .args(song_options::arguments())
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
@@ -64,6 +66,10 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     report.warnings.iter().for_each(|warning| terminal::warn(warning));
     let words = report.words.map(|words| format!("timed    {words}\n")).unwrap_or_default();
     terminal::print(&(report.summary + &words))
+}
+
+pub(crate) fn lrc(song: &Song, words: &[SungWord]) -> String {
+    formats::lrc(song, &timed::timed_lines(&song.lyrics, words))
 }
 
 fn usage(message: &str) -> Failure {
@@ -96,7 +102,7 @@ impl Job<'_> {
         }
         let mut audio = AudioFile::open(self.audio)?;
         let paths = [input::path(self.arguments, "trace"), self.output.map(|(path, _)| path)];
-        let [trace, output] = output_file::create_each(paths, self.inputs)?;
+        let [trace, output] = output_file::create_each(paths, &input::with_lyrics(self.inputs, self.arguments))?;
 
         let mut analyser = Analyser::new(audio.rate_hz());
         let mut aligner = OfflineAligner::new(song.clone(), Settings::default());

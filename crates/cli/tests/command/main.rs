@@ -1,5 +1,7 @@
 //! The built command, as a user runs it.
 
+mod songs;
+
 use std::fs;
 use std::process::Command;
 
