@@ -10,6 +10,7 @@ mod outputs;
 mod params;
 mod place;
 mod plugin;
+mod prepare;
 mod revise;
 mod shared;
 mod state;

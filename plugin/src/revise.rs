@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use souffleur_song::{Coverage, Language, Line, Lyrics, Song, Syllable, Word};
+use souffleur_song::{Coverage, Edition, InvalidSong, Language, Line, Lyrics, Setup, Song, Source, Syllable, Word};
 
 /// How many neighbours on either side tell one use of a word from another.
 const CONTEXT_WORDS: usize = 8;
@@ -16,7 +16,7 @@ pub(crate) enum Revision {
         may_drop_score: bool,
     },
     Language(Option<Language>),
-    /// An empty `correction` takes it back.
+    /// `word` counts through the song as it is arranged. An empty `correction` takes it back.
     Pronunciation {
         word: usize,
         correction: String,
@@ -36,26 +36,35 @@ pub(crate) enum Refusal {
     Outdated,
 }
 
-pub(crate) fn revise(old: Option<&Song>, revision: &Revision) -> Result<Song, Refusal> {
-    let song = match revision {
-        Revision::Text { text, may_drop_score } => {
+pub(crate) fn revise(old: Option<&Edition>, revision: &Revision) -> Result<Edition, Refusal> {
+    let edition = match (revision, old) {
+        (Revision::Text { text, may_drop_score }, _) => {
             let new = souffleur_song::read_lyrics(text).map_err(|error| Refusal::Unreadable(error.to_string()))?;
             match old {
-                Some(old) => rewrite(old, new, *may_drop_score)?,
-                None => new,
+                Some(old) => rewrite(old, new, text, *may_drop_score)?,
+                None => new.into(),
             }
         }
-        Revision::Language(language) => {
-            let mut song = old.ok_or(Refusal::Outdated)?.clone();
-            song.lyrics.language = *language;
-            song
+        (_, None) => return Err(Refusal::Outdated),
+        (Revision::Language(language), Some(old)) => {
+            let mut edition = old.clone();
+            edition.song.lyrics.language = *language;
+            edition
         }
-        Revision::Pronunciation { word, correction, everywhere } => {
-            correct(old.ok_or(Refusal::Outdated)?, *word, correction.trim(), *everywhere)?
+        (Revision::Pronunciation { word, correction, everywhere }, Some(old)) => {
+            let (_, origins) = old.arranged_with_origins()?;
+            let word = *origins.get(*word).ok_or(Refusal::Outdated)?;
+            Edition { song: correct(&old.song, word, correction.trim(), *everywhere)?, setup: old.setup.clone() }
         }
     };
-    song.validate().map_err(|invalid| Refusal::Unreadable(format!("This cannot be used: {invalid}")))?;
-    Ok(song)
+    edition.song.validate()?;
+    Ok(edition)
+}
+
+impl From<InvalidSong> for Refusal {
+    fn from(invalid: InvalidSong) -> Self {
+        Self::Unreadable(format!("This cannot be used: {invalid}"))
+    }
 }
 
 /// The lyrics as one would type them, with a blank line between sections.
@@ -70,12 +79,6 @@ pub(crate) fn text_of(song: &Song) -> String {
     text
 }
 
-/// A word is the same word in any case, and with any punctuation around it.
-pub(crate) fn spelling(word: &Word) -> String {
-    let bare = word.text.trim_matches(|character: char| !character.is_alphanumeric());
-    if bare.is_empty() { word.text.clone() } else { bare.to_lowercase() }
-}
-
 fn correct(old: &Song, index: usize, correction: &str, everywhere: bool) -> Result<Song, Refusal> {
     let mut word = old.lyrics.words.get(index).ok_or(Refusal::Outdated)?.clone();
     word.pronunciation = (!correction.is_empty()).then(|| correction.to_owned());
@@ -83,20 +86,43 @@ fn correct(old: &Song, index: usize, correction: &str, everywhere: bool) -> Resu
     if word.pronunciation.is_some() && souffleur_song::pronounce(&alone)[0].coverage != Coverage::Pronounced {
         return Err(Refusal::Unpronounceable(correction.to_owned()));
     }
-    let (mut song, spelt) = (old.clone(), spelling(&word));
+    let (mut song, spelt) = (old.clone(), word.spelling());
     for (other_index, other) in song.lyrics.words.iter_mut().enumerate() {
-        if other_index == index || (everywhere && spelling(other) == spelt) {
+        if other_index == index || (everywhere && other.spelling() == spelt) {
             other.pronunciation.clone_from(&word.pronunciation);
         }
     }
     Ok(song)
 }
 
-fn rewrite(old: &Song, mut new: Song, may_drop_score: bool) -> Result<Song, Refusal> {
-    let [before, after] = [old, &new].map(|song| song.lyrics.words.iter().map(spelling).collect::<Vec<_>>());
+fn rewrite(old: &Edition, mut new: Song, text: &str, may_drop_score: bool) -> Result<Edition, Refusal> {
+    let same_song = carry_over(&old.song, &mut new);
+    let old_count = old.song.lyrics.words.len();
+    // Kept beside the score, so that the typed words outlast another reading of it.
+    let add_text = |setup: &mut Setup| {
+        (setup.lyrics_source, setup.lyrics_encoding) = (Some(Source::new("the typed text", text.as_bytes())), None);
+    };
+    match old.song.notes.is_empty() {
+        true if same_song => Ok(old.with_song(new, Setup::default())),
+        false if same_song && old_count == new.lyrics.words.len() => {
+            let mut setup = old.setup.clone();
+            add_text(&mut setup);
+            Ok(old.with_song(set_to_notes(&old.song, new.lyrics), setup))
+        }
+        false if !may_drop_score && (same_song || old_count == 0) => {
+            old.read_again(add_text).map_err(|_| Refusal::WouldDropScore)
+        }
+        false if !may_drop_score => Err(Refusal::WouldDropScore),
+        _ => Ok(new.into()),
+    }
+}
+
+/// Gives unchanged words what plain text cannot hold, and tells whether the song is still the same.
+fn carry_over(old: &Song, new: &mut Song) -> bool {
+    let [before, after] = [old, &new].map(|song| song.lyrics.words.iter().map(Word::spelling).collect::<Vec<_>>());
     let mut uses = HashMap::<&str, Vec<usize>>::new();
     before.iter().enumerate().for_each(|(index, spelt)| uses.entry(spelt).or_default().push(index));
-    let mut unchanged = 0;
+    let (mut unchanged, mut origins) = (0, vec![None; after.len()]);
     for (index, word) in new.lyrics.words.iter_mut().enumerate() {
         let Some(uses) = uses.get(after[index].as_str()) else { continue };
         let agreeing = |sign: isize| {
@@ -108,18 +134,40 @@ fn rewrite(old: &Song, mut new: Song, may_drop_score: bool) -> Result<Song, Refu
         let likeness = |&&was: &&usize| (agreeing(-1)(was) + agreeing(1)(was), std::cmp::Reverse(was.abs_diff(index)));
         if let Some(&was) = uses[first..].iter().take(NEARBY_USES).max_by_key(likeness) {
             word.pronunciation = word.pronunciation.take().or_else(|| old.lyrics.words[was].pronunciation.clone());
-            unchanged += usize::from(agreeing(-1)(was) + agreeing(1)(was) > 0);
+            origins[index] = (agreeing(-1)(was) + agreeing(1)(was) > 0).then_some(was);
+            unchanged += usize::from(origins[index].is_some());
         }
     }
     // Mostly new words are another song, whose language and title are not this one's.
     let same_song = 2 * unchanged >= before.len().min(after.len()) && !before.is_empty();
     if same_song {
         (new.title, new.lyrics.language) = (old.title.clone(), old.lyrics.language);
+        carry_marks(old, new, &origins);
     }
-    match old.notes.is_empty() {
-        false if same_song && before.len() == after.len() => Ok(set_to_notes(old, new.lyrics)),
-        false if !may_drop_score => Err(Refusal::WouldDropScore),
-        _ => Ok(new),
+    same_song
+}
+
+/// Chords, times and the names of sections. `origins` has, for each new word, the old one that it is.
+fn carry_marks(old: &Song, new: &mut Song, origins: &[Option<usize>]) {
+    let has_chords = new.lyrics.words.iter().any(|word| !word.chords.is_empty());
+    let mut latest_s = None;
+    for (word, was) in new.lyrics.words.iter_mut().zip(origins) {
+        let Some(was) = was.map(|was| &old.lyrics.words[was]) else { continue };
+        if word.time_s.is_none() && was.time_s >= latest_s {
+            (word.time_s, latest_s) = (was.time_s, was.time_s);
+        }
+        if !has_chords {
+            word.chords.clone_from(&was.chords);
+            word.chords.iter_mut().for_each(|chord| chord.offset = word.text.floor_char_boundary(chord.offset));
+        }
+    }
+    let is_unnamed = |name: &str| name.starts_with("Stanza ");
+    for section in new.sections.iter_mut().filter(|section| is_unnamed(&section.name)) {
+        let first_word = new.lyrics.lines.get(section.first_line).and_then(|line| origins[line.words.start]);
+        let line = first_word.and_then(|word| old.lyrics.line_of_word(word));
+        if let Some(was) = old.sections.iter().rfind(|was| Some(was.first_line) == line && !is_unnamed(&was.name)) {
+            section.name.clone_from(&was.name);
+        }
     }
 }
 
@@ -145,6 +193,10 @@ fn set_to_notes(old: &Song, mut lyrics: Lyrics) -> Song {
 mod tests {
     use super::*;
     use crate::testing;
+
+    fn revise(old: Option<&Song>, revision: &Revision) -> Result<Song, Refusal> {
+        super::revise(old.cloned().map(Edition::from).as_ref(), revision).map(|edition| edition.song)
+    }
 
     fn text(text: &str) -> Revision {
         Revision::Text { text: text.into(), may_drop_score: false }
@@ -180,6 +232,34 @@ mod tests {
         assert_eq!(corrected(&song), [0, 2]);
         assert_eq!(corrected(&revise(Some(&song), &correction(2, " ", false)).unwrap()), [0]);
         assert_eq!(revise(Some(&song), &correction(1, "?!", false)), Err(Refusal::Unpronounceable("?!".into())));
+    }
+
+    #[test]
+    fn a_correction_in_an_arranged_song_reaches_the_word_that_was_clicked() {
+        let mut edition = Edition::from(Song::clone(&testing::song()));
+        edition.setup.order = Some(vec![1, 0]);
+        let edition = super::revise(Some(&edition), &correction(1, "sooth", false)).unwrap();
+        assert_eq!((corrected(&edition.song), corrected(&edition.arranged().unwrap())), (vec![9], vec![1]));
+    }
+
+    #[test]
+    fn chords_section_names_and_the_order_outlast_an_edit() {
+        let mut edition = Edition::from(after(&[text("we walk alone\n\nyou sing along")]));
+        edition.song.sections[1].name = "Chorus".into();
+        edition.song.lyrics.words[4].chords.push(souffleur_song::Chord { name: "G".into(), offset: 4 });
+        edition.setup.order = Some(vec![1]);
+        let edited = super::revise(Some(&edition), &text("we all walk alone\n\nyou sing along")).unwrap();
+        assert_eq!(edited.arranged().unwrap().lyrics, edition.arranged().unwrap().lyrics);
+        assert_eq!(edited.song.sections[1].name, "Chorus");
+    }
+
+    #[test]
+    fn a_score_takes_a_further_word_and_one_without_words_takes_any() {
+        let old = testing::song();
+        let song = revise(Some(&old), &text(&text_of(&old).replace("two", "and two"))).unwrap();
+        assert_eq!((&song.notes, song.lyrics.words[2].start()), (&old.notes, old.lyrics.words[1].start()));
+        let tune = Song { lyrics: Lyrics::default(), sections: Vec::new(), ..Song::clone(&old) };
+        assert!(revise(Some(&tune), &text("other words")).unwrap().lyrics.words[1].start().is_some());
     }
 
     #[test]

@@ -12,7 +12,7 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Particle, Target};
-use souffleur_song::{Pronunciation, Song};
+use souffleur_song::{Edition, InvalidSong, Pronunciation, Song};
 
 use crate::outputs::Outbox;
 use crate::sung::Trail;
@@ -30,7 +30,11 @@ pub(crate) enum Command {
 /// What is saved in the host's project, beside the parameters.
 #[derive(Default)]
 pub(crate) struct Document {
+    pub edition: Option<Arc<Edition>>,
+    /// `edition` as it is arranged, which is what is followed.
     pub song: Option<Arc<Song>>,
+    /// The user has looked at the guesses of this song.
+    pub guesses_seen: bool,
     /// As the user typed it. `None` for a song from a file.
     pub lyrics_text: Option<String>,
     pub window_size: Option<[f32; 2]>,
@@ -62,6 +66,8 @@ pub(crate) struct Shared {
     song_id: AtomicU64,
 
     pub document: Mutex<Document>,
+    /// Held from reading the song to replacing it, so that no change undoes another. Not for the editor's thread.
+    pub editing: Mutex<()>,
     pub snapshot: Mutex<Snapshot>,
     /// Shown in the editor until it is dismissed.
     pub notice: Mutex<Option<String>>,
@@ -84,6 +90,7 @@ impl Shared {
             peak_bits: 0.into(),
             song_id: NO_SONG.into(),
             document: Mutex::default(),
+            editing: Mutex::default(),
             snapshot: Mutex::default(),
             notice: Mutex::default(),
             song_edited: false.into(),
@@ -108,11 +115,20 @@ impl Shared {
     }
 
     pub(crate) fn set_song(&self, song: Option<Arc<Song>>) {
-        self.set_song_and_text(song, None);
+        self.replace(song.as_deref().map(|song| song.clone().into()), song, None);
     }
 
-    pub(crate) fn set_song_and_text(&self, song: Option<Arc<Song>>, lyrics_text: Option<String>) {
+    pub(crate) fn set_edition(&self, edition: Edition, lyrics_text: Option<String>) -> Result<(), InvalidSong> {
+        let song = edition.arranged()?;
+        self.replace(Some(edition), Some(Arc::new(song)), lyrics_text);
+        Ok(())
+    }
+
+    fn replace(&self, edition: Option<Edition>, song: Option<Arc<Song>>, lyrics_text: Option<String>) {
         let mut document = self.document.lock();
+        document.guesses_seen &=
+            document.song.as_ref().map(|song| &song.guesses) == song.as_ref().map(|song| &song.guesses);
+        document.edition = edition.map(Arc::new);
         document.lyrics_text = lyrics_text;
         document.songs_set += 1;
         let id = if song.is_some() { document.songs_set } else { NO_SONG };

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use souffleur_song::Song;
+use souffleur_song::{Edition, Setup, Song};
 
 use crate::shared::Shared;
 
@@ -15,7 +14,11 @@ const VERSION: u32 = 1;
 #[derive(Serialize, Deserialize)]
 struct Saved<'a> {
     version: u32,
+    /// In its own order, which `setup` may change.
     song: Option<Cow<'a, Song>>,
+    setup: Option<Cow<'a, Setup>>,
+    #[serde(default)]
+    guesses_seen: bool,
     lyrics_text: Option<Cow<'a, str>>,
     window_size: Option<[f32; 2]>,
 }
@@ -37,39 +40,55 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     if let Some(unread) = &document.unread {
         return unread.clone();
     }
-    let song = document.song.as_deref().map(Cow::Borrowed);
-    let lyrics_text = document.lyrics_text.as_deref().map(Cow::Borrowed);
-    let text = serde_json::to_string(&Saved { version: VERSION, song, lyrics_text, window_size: document.window_size });
+    let (edition, lyrics_text) = (document.edition.clone(), document.lyrics_text.clone().map(Cow::Owned));
+    let saved = Saved {
+        version: VERSION,
+        song: edition.as_ref().map(|edition| Cow::Borrowed(&edition.song)),
+        setup: edition.as_ref().map(|edition| Cow::Borrowed(&edition.setup)),
+        guesses_seen: document.guesses_seen,
+        lyrics_text,
+        window_size: document.window_size,
+    };
+    drop(document);
+    let text = serde_json::to_string(&saved);
     text.inspect_err(|error| shared.notify(format!("The song could not be saved: {error}")))
         .map(|text| BTreeMap::from([(FIELD.into(), text)]))
         .unwrap_or_default()
 }
 
 pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
-    match shared.guard("The reader of saved state", || parse(fields)) {
-        Some(Ok(saved)) => {
-            let mut document = shared.document.lock();
-            document.window_size = saved.window_size;
-            let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
-            document.lyrics_text.clone_from(&lyrics_text);
-            // Hosts restore the state for an undo too, which must not cost the performers their place.
-            let unchanged = document.unread.is_none() && document.song.as_deref() == saved.song.as_deref();
-            let was_unread = document.unread.is_some();
-            drop(document);
-            if was_unread {
-                *shared.notice.lock() = None;
-            }
-            if !unchanged {
-                shared.set_song_and_text(saved.song.map(|song| Arc::new(song.into_owned())), lyrics_text);
-            }
-            return;
-        }
+    match shared.guard("The reader of saved state", || restore(shared, parse(fields)?)) {
+        Some(Ok(())) => return,
         Some(Err(cause)) => shared.notify(format!(
             "The state in this project cannot be read: {cause}. It is kept as it is until you open a song."
         )),
         None => {}
     }
     shared.document.lock().unread = Some(fields.clone());
+}
+
+fn restore(shared: &Shared, saved: Saved) -> Result<(), Unreadable> {
+    let setup = saved.setup.unwrap_or_default().into_owned();
+    let edition = saved.song.map(|song| Edition { song: song.into_owned(), setup });
+    let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
+    let document = shared.document.lock();
+    let was_unread = document.unread.is_some();
+    // Hosts restore the state for an undo too, which must not cost the performers their place.
+    let unchanged = !was_unread && document.edition.as_deref() == edition.as_ref();
+    drop(document);
+    match edition {
+        _ if unchanged => shared.document.lock().lyrics_text = lyrics_text,
+        Some(edition) => {
+            shared.set_edition(edition, lyrics_text).map_err(|error| Unreadable::Song(error.to_string()))?
+        }
+        None => shared.set_song(None),
+    }
+    if was_unread {
+        *shared.notice.lock() = None;
+    }
+    let mut document = shared.document.lock();
+    (document.window_size, document.guesses_seen) = (saved.window_size, saved.guesses_seen);
+    Ok(())
 }
 
 /// For a stream that the framework would not take.
@@ -131,6 +150,7 @@ mod tests {
             (FIELD, good.replace("\"version\":1", "\"version\":2"), "version 2"),
             (FIELD, good[..good.len() / 2].into(), "it is damaged"),
             (FIELD, good.replace("\"end\":4}", "\"end\":4000}"), "song is damaged"),
+            (FIELD, good.replace("\"order\":null", "\"order\":[9]"), "names no section"),
             ("other", good.clone(), "no part of ours"),
         ] {
             let (shared, _) = Shared::new();

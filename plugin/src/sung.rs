@@ -1,6 +1,6 @@
 //! The pitch that was sung in the last few seconds, for display.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use souffleur_follow::{Estimate, GateState};
 use souffleur_song::{Note, Quarters, Song};
@@ -40,21 +40,8 @@ pub(crate) struct Melody {
 }
 
 impl Melody {
-    /// The part whose notes most often carry a syllable; without words, the highest.
     pub(crate) fn of(song: &Song) -> Self {
-        let starts: Vec<_> = song.lyrics.words.iter().flat_map(|word| &word.syllables).map(|s| s.start.0).collect();
-        let mut parts = BTreeMap::<u16, [f64; 3]>::new();
-        for note in song.notes.iter().filter(|note| !song.is_drum(note)) {
-            let [count, syllables, keys] = parts.entry(note.part).or_default();
-            *count += 1.0;
-            *syllables += f64::from(starts.binary_search_by(|start| start.total_cmp(&note.start.0)).is_ok());
-            *keys += f64::from(note.key);
-        }
-        let fit = |[count, syllables, keys]: [f64; 3]| {
-            let matched = syllables.min(starts.len() as f64);
-            100.0 * matched / count.max(starts.len() as f64) + keys / count / 12.0
-        };
-        let part = parts.into_iter().max_by(|a, b| fit(a.1).total_cmp(&fit(b.1))).map(|(part, _)| part);
+        let part = song.melody_part();
         let notes = song.notes.iter().filter(|note| Some(note.part) == part).copied().collect();
         Self { notes, semitones_above_singer: None }
     }

@@ -13,12 +13,14 @@ use copypasta::{ClipboardContext, ClipboardProvider};
 use souffleur_host_tests::files;
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::take::TAKE;
+use souffleur_song::{Chord, Edition, Source};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
 const LIMELIGHT: [u8; 3] = [255, 197, 66];
 const ALARM: [u8; 3] = [255, 112, 102];
+const COOL: [u8; 3] = [112, 165, 255];
 const LOCKED_GREEN: [u8; 3] = [74, 222, 150];
 
 struct Desktop {
@@ -133,6 +135,45 @@ impl Desktop {
         self.photograph("words");
     }
 
+    fn open_with(&mut self, edition: &Edition) {
+        let ours = serde_json::json!({"version": 1, "song": edition.song, "setup": edition.setup});
+        let state = serde_json::json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}});
+        self.host.load(state.to_string().as_bytes());
+        self.open();
+    }
+
+    fn arrange_a_score_with_separate_lyrics(&mut self) {
+        let (song_panel, drop_first) = ((650, 34), (456, 128));
+        let text = format!("{}\nThrough many dangers, toils and snares,\nI have already come", souffleur_demo::LYRICS);
+        let score = Source::new(souffleur_demo::SONG_FILE_NAME, souffleur_demo::SONG_FILE);
+        let lyrics = Some(Source::new("hymnal.txt", text.as_bytes()));
+        self.open_with(&Edition::open_with(score, |setup| setup.lyrics_source = lyrics).unwrap());
+        self.play(0.5);
+        self.photograph("guesses");
+        self.click(song_panel.0, song_panel.1);
+        let marks = self.host.dirty_marks();
+        self.click(drop_first.0, drop_first.1);
+        self.wait_until("a section is dropped", |desktop| desktop.host.dirty_marks() > marks);
+        for (name, width, height) in [("song", 1000, 640), ("song-small", 640, 420)] {
+            self.resize(width, height);
+            self.play(1.0);
+            self.photograph(name);
+        }
+    }
+
+    fn show_chords_and_other_scripts(&mut self) {
+        let mut song =
+            souffleur_song::read_lyrics("Amazing grace how sweet the sound\nさくら 我们 한국 привет").unwrap();
+        song.title = "♩ = 90, F♯ and B♭".into();
+        for (word, name, offset) in [(0, "F♯m", 1), (1, "B♭maj7", 0), (3, "C/E", 0), (5, "F", 0), (6, "Dm", 3)] {
+            song.lyrics.words[word].chords.push(Chord { name: name.into(), offset });
+        }
+        self.open_with(&song.into());
+        self.wait_until("the chords are drawn", |desktop| desktop.pixels_of(COOL) > 500);
+        self.play(1.5);
+        self.photograph("chords");
+    }
+
     fn click(&mut self, x: u32, y: u32) {
         let script = format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3 mousemove 2 2");
         assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
@@ -195,6 +236,10 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.host.reset();
     desktop.open();
     desktop.paste_lyrics_and_follow();
+    desktop.close();
+    desktop.arrange_a_score_with_separate_lyrics();
+    desktop.close();
+    desktop.show_chords_and_other_scripts();
     desktop.close();
 
     drop(desktop);

@@ -10,7 +10,15 @@ use super::theme::*;
 
 const ROW_UNITS: f32 = 36.0;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Open,
+    Lyrics,
+    Save,
+}
+
 pub(super) enum Choice {
+    Folder(PathBuf),
     File(PathBuf),
     Cancel,
 }
@@ -46,33 +54,41 @@ impl Browser {
         self.reading = errands.run(move |_| Listing { entries: list(&folder), places: places() });
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, errands: &mut Errands) -> Option<Choice> {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        unit: f32,
+        mut rect: Rect,
+        purpose: Purpose,
+        errands: &mut Errands,
+    ) -> Option<Choice> {
         self.listing = self.reading.collect().or(self.listing.take());
         let canvas = Canvas::new(ui, unit);
         let folder = self.folder.clone().unwrap_or_default();
 
         let mut footer = canvas.cut_bottom(&mut rect, 36.0, 8.0);
-        let cancelled = canvas.button(canvas.cut_right(&mut footer, 108.0, 8.0), "Cancel", Emphasis::Plain);
-        let emphasis = if self.all_files { Emphasis::Selected } else { Emphasis::Plain };
-        self.all_files ^= canvas.button(canvas.cut_right(&mut footer, 130.0, 8.0), "Show all files", emphasis);
-        canvas.text(
-            footer,
-            Align2::LEFT_CENTER,
-            "Click a MIDI or MusicXML file to open it.",
-            canvas.regular(14.0),
-            MUTED,
-        );
+        let mut button =
+            |width, label, emphasis| canvas.button(canvas.cut_right(&mut footer, width, 8.0), label, emphasis);
+        let saves_here = purpose == Purpose::Save && button(120.0, "Save here", Emphasis::Primary);
+        let cancelled = button(108.0, "Cancel", Emphasis::Plain);
+        self.all_files ^= button(130.0, "Show all files", Emphasis::selected_if(self.all_files));
+        let hint = match purpose {
+            Purpose::Open => "Click a score, a lyrics file or a song file to open it.",
+            Purpose::Lyrics => "Click the lyrics to sing to this score.",
+            Purpose::Save => "Choose a folder. No file in it is replaced.",
+        };
+        canvas.text(footer, Align2::LEFT_CENTER, hint, canvas.regular(14.0), MUTED);
 
         let mut next = self.sidebar(&canvas, canvas.cut_left(&mut rect, 170.0, 8.0), &folder);
         next = next.or(path_bar(&canvas, canvas.cut_top(&mut rect, 36.0, 8.0), &folder));
         canvas.fill(rect, PANEL);
 
-        let mut choice = cancelled.then_some(Choice::Cancel);
+        let mut choice = cancelled.then_some(Choice::Cancel).or(saves_here.then_some(Choice::Folder(folder)));
         match self.rows(ui, unit, rect.shrink(6.0 * unit)) {
             _ if is_repeat_click(ui) => {}
             Some(entry) if entry.is_folder => next = Some(entry.path.clone()),
-            Some(entry) => choice = Some(Choice::File(entry.path.clone())),
-            None => {}
+            Some(entry) if purpose != Purpose::Save => choice = Some(Choice::File(entry.path.clone())),
+            _ => {}
         }
         if let Some(folder) = next {
             self.enter(folder, errands);

@@ -18,6 +18,10 @@ const LARGEST_BROKEN_SIZE: f32 = 46.0;
 const MOST_WORDS: usize = 200;
 /// With this much height, in units, one more line to come is shown.
 const ROOM_FOR_FOUR_LINES: f32 = 380.0;
+/// Of the size of the words.
+const CHORD_SIZE: f32 = 0.5;
+/// Lines in smaller type than this, such as the one just sung, go without their chords.
+const SMALLEST_WITH_CHORDS: f32 = 34.0;
 const SUNG: Color32 = Color32::from_rgb(134, 122, 98);
 
 /// The line to show large: once a line has been sung to its end, the singer needs the next.
@@ -118,13 +122,18 @@ fn line(
 ) -> Option<usize> {
     let (song, line, said) = words?;
     let indices = line.words.clone().take(MOST_WORDS);
+    let has_chords = song.lyrics.words[line.words.clone()].iter().any(|word| !word.chords.is_empty());
     let mut rows = Rows::default();
     for size in SIZES.into_iter().filter(|&size| size <= largest) {
         let font = canvas.bold(size);
         let galleys = indices.clone().map(|index| {
             let mut job = style(index, &song.lyrics.words[index], &font);
             job.wrap.max_width = rect.width();
-            (index, canvas.painter.layout_job(job))
+            let mut set = SetWord::new(index, canvas.painter.layout_job(job));
+            if has_chords && largest >= SMALLEST_WITH_CHORDS {
+                set.add_chords(canvas, &song.lyrics.words[index], size);
+            }
+            set
         });
         rows = Rows::flow(galleys.collect(), 0.27 * font.size, rect.width());
         if rows.height() <= rect.height() && (rows.rows.len() == 1 || size <= LARGEST_BROKEN_SIZE) {
@@ -137,8 +146,8 @@ fn line(
     let mut top = (rect.center().y - rows.height() / 2.0).max(rect.top());
     for row in rows.rows {
         let mut left = rect.center().x - row.size.x / 2.0;
-        for (index, galley) in row.words {
-            let word = Rect::from_min_size(pos2(left, top), galley.size());
+        for SetWord { index, galley, chords, size } in row.words {
+            let word = Rect::from_min_size(pos2(left, top + size.y - galley.size().y), galley.size());
             let touch = word.expand2(vec2(rows.space / 2.0, 0.0));
             let response = canvas.clickable(touch, "word", index);
             if response.hovered() {
@@ -149,11 +158,42 @@ fn line(
             if said.get(index).is_some_and(|said| said.coverage == Coverage::Unpronounceable) {
                 canvas.squiggle(word);
             }
-            left = word.right() + rows.space;
+            chords.into_iter().for_each(|(x, chord)| canvas.painter.galley(pos2(left + x, top), chord, COOL));
+            left += size.x + rows.space;
         }
         top += row.size.y;
     }
     clicked
+}
+
+/// A word, and the chords above it.
+struct SetWord {
+    index: usize,
+    galley: Arc<Galley>,
+    /// Each with its distance from the word's left edge.
+    chords: Vec<(f32, Arc<Galley>)>,
+    size: Vec2,
+}
+
+impl SetWord {
+    fn new(index: usize, galley: Arc<Galley>) -> Self {
+        Self { index, size: galley.size(), galley, chords: Vec::new() }
+    }
+
+    /// Makes room above the word even if it has no chords, so that the line stays level.
+    fn add_chords(&mut self, canvas: &Canvas, word: &Word, size: f32) {
+        let font = canvas.bold((CHORD_SIZE * size).max(13.0));
+        let set = |text: &str, font| canvas.painter.layout_no_wrap(text.to_owned(), font, COOL);
+        self.size.y += set("C", font.clone()).size().y;
+        let mut free_x = 0.0;
+        for chord in word.chords.iter().take(MOST_WORDS) {
+            let (before, name) = (set(&word.text[..chord.offset], canvas.bold(size)), set(&chord.name, font.clone()));
+            let x = before.size().x.max(free_x);
+            self.size.x = self.size.x.max(x + name.size().x);
+            free_x = x + name.size().x + 0.4 * font.size;
+            self.chords.push((x, name));
+        }
+    }
 }
 
 #[derive(Default)]
@@ -163,18 +203,18 @@ struct Rows {
 }
 
 struct Row {
-    words: Vec<(usize, Arc<Galley>)>,
+    words: Vec<SetWord>,
     size: Vec2,
 }
 
 impl Rows {
     /// Breaks words into rows of about equal length, so that no word is left alone on the last.
-    fn flow(words: Vec<(usize, Arc<Galley>)>, space: f32, width: f32) -> Self {
-        let total = words.iter().map(|(_, galley)| galley.size().x + space).sum::<f32>() - space;
+    fn flow(words: Vec<SetWord>, space: f32, width: f32) -> Self {
+        let total = words.iter().map(|word| word.size.x + space).sum::<f32>() - space;
         let fair_width = total / (total / width).ceil();
         let mut rows: Vec<Row> = Vec::new();
         for word in words {
-            let size = word.1.size();
+            let size = word.size;
             match rows.last_mut() {
                 Some(row) if row.size.x < fair_width - space && row.size.x + space + size.x <= width => {
                     row.size = vec2(row.size.x + space + size.x, row.size.y.max(size.y));

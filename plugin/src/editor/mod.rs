@@ -30,6 +30,7 @@ mod screen;
 mod sections;
 mod settings;
 mod sheet;
+mod song;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -1,23 +1,25 @@
 //! The whole editor: what goes where, and what a click sets off.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use egui::{Align2, Context, CursorIcon, FontData, Rect, Sense, Ui, ViewportCommand, vec2};
+use egui::{Align2, Context, CursorIcon, Rect, Sense, Ui, ViewportCommand, vec2};
 use nice_plug::prelude::ParamSetter;
 use souffleur_follow::GateState;
 use souffleur_song::Song;
 
-use super::browser::{Browser, Choice};
+use super::browser::{Browser, Choice, Purpose};
 use super::errands::{Errands, Pending};
+use super::fonts::Fonts;
 use super::gauges::{Gauges, Status};
 use super::sheet::{self, Sheet};
+use super::song::SongPanel;
 use super::theme::*;
-use super::{MAX_SIZE, MIN_SIZE, fonts, lyrics, roll, sections, settings};
+use super::{MAX_SIZE, MIN_SIZE, lyrics, roll, sections, settings};
 use crate::params::Inputs;
 use crate::place::{LONGEST_CARRY_S, Place};
+use crate::prepare::{self, Change};
 use crate::shared::{Command, Shared, Snapshot};
 
 /// Smooth enough for the roll; and while nothing moves, quick enough for the level meter.
@@ -31,12 +33,13 @@ pub(super) struct Screen {
     pub(super) errands: Errands,
     pub(super) browser: Browser,
     pub(super) sheet: Sheet,
-    browsing: bool,
+    song_panel: SongPanel,
+    /// The browser lies over any other view.
+    browsing: Option<Purpose>,
     settings_open: bool,
     /// True if the song was read.
     opening: Pending<bool>,
-    fallback_fonts: Vec<Arc<FontData>>,
-    finding_fonts: Pending<Vec<Arc<FontData>>>,
+    fonts: Fonts,
     gauges: Gauges,
     place: Place,
 }
@@ -48,11 +51,11 @@ impl Screen {
             shared,
             browser: Browser::default(),
             sheet: Sheet::default(),
-            browsing: false,
+            song_panel: SongPanel::default(),
+            browsing: None,
             settings_open: false,
             opening: Pending::default(),
-            fallback_fonts: Vec::new(),
-            finding_fonts: Pending::default(),
+            fonts: Fonts::default(),
             gauges: Gauges::default(),
             place: Place::default(),
         }
@@ -62,10 +65,7 @@ impl Screen {
     pub(super) fn attach(&mut self, context: &Context) {
         context.set_theme(egui::Theme::Dark);
         context.all_styles_mut(|style| style.spacing.scroll = egui::style::ScrollStyle::solid());
-        context.set_fonts(fonts::definitions(&self.fallback_fonts));
-        if self.fallback_fonts.is_empty() {
-            self.finding_fonts = self.errands.run(|_| fonts::find_fallbacks());
-        }
+        self.fonts.install(context);
         // What was heard while the window was closed is not news.
         self.shared.take_peak();
     }
@@ -74,13 +74,15 @@ impl Screen {
         ui.ctx().request_repaint_after(RESTING_REPAINT);
         let shared = self.shared.clone();
         if shared.guard("The editor", || self.draw(ui, inputs, setter)).is_none() {
-            (self.browsing, self.settings_open, self.sheet.is_open) = (false, false, false);
+            self.close_views();
+            self.settings_open = false;
         }
     }
 
     fn draw(&mut self, ui: &mut Ui, inputs: &Inputs, setter: &ParamSetter) {
-        self.collect_errands(ui.ctx());
+        self.collect_errands();
         let snapshot = self.shared.snapshot.lock().clone();
+        self.fonts.cover(snapshot.song.as_ref(), ui.ctx(), &mut self.errands);
         let window = ui.max_rect();
         let unit = Canvas::unit_for(window);
         let canvas = Canvas::new(ui, unit);
@@ -90,11 +92,22 @@ impl Screen {
         let mut body = window.shrink(16.0 * unit);
         self.header(&canvas, canvas.cut_top(&mut body, 36.0, 12.0), &snapshot, inputs, setter);
         self.notice(&canvas, &mut body);
-        if self.browsing {
-            match self.browser.show(ui, unit, body, &mut self.errands) {
-                Some(Choice::File(path)) => self.open(path),
-                Some(Choice::Cancel) => self.browsing = false,
-                None => {}
+        if let Some(purpose) = self.browsing {
+            match self.browser.show(ui, unit, body, purpose, &mut self.errands) {
+                Some(Choice::File(path)) if purpose == Purpose::Lyrics => {
+                    self.song_panel.change(&mut self.errands, Change::LyricsFile(Some(path)));
+                }
+                Some(Choice::File(path)) if !self.opening.is_waiting() => {
+                    self.opening = self.errands.run(move |shared| prepare::open(shared, &path));
+                }
+                Some(Choice::Folder(folder)) => self.song_panel.save(&mut self.errands, folder),
+                Some(Choice::Cancel) => self.browsing = None,
+                Some(Choice::File(_)) | None => {}
+            }
+        } else if self.song_panel.is_open {
+            self.shared.document.lock().guesses_seen = true;
+            if let Some(purpose) = self.song_panel.show(ui, unit, body, &mut self.errands) {
+                self.browse(purpose);
             }
         } else if self.sheet.is_open {
             self.sheet.show(ui, unit, body, &snapshot, &mut self.errands);
@@ -103,37 +116,20 @@ impl Screen {
         }
     }
 
-    fn collect_errands(&mut self, context: &Context) {
-        if let Some(found) = self.finding_fonts.collect() {
-            context.set_fonts(fonts::definitions(&found));
-            self.fallback_fonts = found;
-        }
+    fn collect_errands(&mut self) {
         self.sheet.collect(&self.shared, &mut self.errands);
-        if self.opening.collect() == Some(true) {
-            self.browsing = false;
+        let is_done = self.song_panel.collect(&self.shared) && self.song_panel.is_open;
+        if self.opening.collect() == Some(true) || is_done {
+            self.browsing = None;
         }
     }
 
-    fn open(&mut self, path: PathBuf) {
-        if self.opening.is_waiting() {
-            return;
-        }
-        self.opening = self.errands.run(move |shared| match souffleur_song::read_file(&path) {
-            Ok(song) => {
-                shared.set_song(Some(Arc::new(song)));
-                shared.song_edited.store(true, Relaxed);
-                *shared.notice.lock() = None;
-                true
-            }
-            Err(error) => {
-                shared.notify(error.to_string());
-                false
-            }
-        });
+    fn close_views(&mut self) {
+        (self.browsing, self.sheet.is_open, self.song_panel.is_open) = (None, false, false);
     }
 
-    fn browse(&mut self) {
-        (self.browsing, self.sheet.is_open) = (true, false);
+    fn browse(&mut self, purpose: Purpose) {
+        self.browsing = Some(purpose);
         self.browser.refresh(&mut self.errands);
     }
 
@@ -142,15 +138,26 @@ impl Screen {
         let mut button = |width, label, selected| {
             canvas.button(canvas.cut_right(&mut rect, width, 8.0), label, Emphasis::selected_if(selected))
         };
-        if button(108.0, "Open song", self.browsing) {
-            if self.browsing { self.browsing = false } else { self.browse() }
+        let (opening, in_lyrics, in_song) =
+            (self.browsing == Some(Purpose::Open), self.sheet.is_open, self.song_panel.is_open);
+        if button(108.0, "Open song", opening) {
+            self.close_views();
+            if !opening {
+                self.browse(Purpose::Open);
+            }
         }
-        let settings_shown = self.settings_open && !self.browsing && !self.sheet.is_open;
+        let settings_shown = self.settings_open && !(opening || in_lyrics || in_song);
         if button(92.0, "Settings", settings_shown) {
-            (self.settings_open, self.browsing, self.sheet.is_open) = (!settings_shown, false, false);
+            self.close_views();
+            self.settings_open = !settings_shown;
         }
-        if button(76.0, "Lyrics", self.sheet.is_open) {
-            (self.sheet.is_open, self.browsing) = (!self.sheet.is_open, false);
+        if button(76.0, "Lyrics", in_lyrics) {
+            self.close_views();
+            self.sheet.is_open = !in_lyrics;
+        }
+        if song.is_some() && button(68.0, "Song", in_song) {
+            self.close_views();
+            self.song_panel.is_open = !in_song;
         }
         if button(84.0, "Restart", false) {
             self.shared.send(Command::Restart);
@@ -225,13 +232,7 @@ impl Screen {
         self.gauges.hear(self.shared.take_peak(), canvas.ui.input(|input| input.stable_dt));
         let gauges = canvas.cut_bottom(&mut body, 96.0, 8.0);
         self.gauges.show(canvas, gauges, snapshot, place, status, inputs.threshold.value());
-        if let Some(warning) = sheet::unpronounceable_warning(&snapshot.pronunciations) {
-            let row = canvas.cut_bottom(&mut body, 18.0, 0.0);
-            let text = canvas.text(row, Align2::RIGHT_CENTER, &warning, canvas.bold(13.0), ALARM);
-            if canvas.clickable(text, "warning", 0).clicked() {
-                self.sheet.open_pronunciation();
-            }
-        }
+        self.hints(canvas, &mut body, snapshot);
         match song {
             Some(song) if has_words => {
                 target = target.or(lyrics::show(canvas, body, song, &snapshot.pronunciations, place, locked))
@@ -244,6 +245,27 @@ impl Screen {
         }
     }
 
+    /// What deserves a look before the performance. Takes its room from the bottom of `body`.
+    fn hints(&mut self, canvas: &Canvas, body: &mut Rect, snapshot: &Snapshot) {
+        if let Some(message) = self.fonts.missing_message() {
+            canvas.text(canvas.cut_bottom(body, 18.0, 0.0), Align2::CENTER_CENTER, &message, canvas.bold(13.0), ALARM);
+        }
+        let unseen = snapshot.song.as_ref().filter(|_| !self.shared.document.lock().guesses_seen);
+        let guesses = unseen.map_or(0, |song| song.guesses.len());
+        let warning = sheet::unpronounceable_warning(&snapshot.pronunciations);
+        let row = canvas.cut_bottom(body, if guesses > 0 || warning.is_some() { 18.0 } else { 0.0 }, 0.0);
+        let hint = |align, text: &str, colour| {
+            canvas.clickable(canvas.text(row, align, text, canvas.bold(13.0), colour), text, 0).clicked()
+        };
+        if guesses > 0 {
+            let text = format!("{guesses} {} to check", if guesses == 1 { "guess" } else { "guesses" });
+            self.song_panel.is_open |= hint(Align2::LEFT_CENTER, &text, COOL);
+        }
+        if warning.is_some_and(|warning| hint(Align2::RIGHT_CENTER, &warning, ALARM)) {
+            self.sheet.open_pronunciation();
+        }
+    }
+
     fn welcome(&mut self, canvas: &Canvas, rect: Rect) {
         let mut column = Rect::from_center_size(rect.center(), vec2(rect.width(), 170.0 * canvas.unit));
         let mut row = |height, gap, text, font, colour| {
@@ -253,7 +275,7 @@ impl Screen {
         row(
             24.0,
             0.0,
-            "Or choose a MIDI, MusicXML or text file. Souffleur listens to this track",
+            "Or choose a score, a chord sheet or a lyrics file. Souffleur listens to this track",
             canvas.regular(17.0),
             MUTED,
         );
@@ -263,7 +285,7 @@ impl Screen {
             self.sheet.paste(&mut self.errands, true);
         }
         if canvas.button(buttons, "Choose a file", Emphasis::Plain) {
-            self.browse();
+            self.browse(Purpose::Open);
         }
     }
 }

@@ -98,7 +98,7 @@ impl Sheet {
         let document = shared.document.lock();
         if self.is_open && document.song.as_ref().map(Arc::as_ptr) != self.song.as_ref().map(Arc::as_ptr) {
             self.song.clone_from(&document.song);
-            let text = document.lyrics_text.clone().or_else(|| self.song.as_deref().map(revise::text_of));
+            let text = document.lyrics_text.clone().or_else(|| Some(revise::text_of(&document.edition.as_ref()?.song)));
             let was = std::mem::replace(&mut self.song_text, text.unwrap_or_default());
             // What the user has typed and not yet used is theirs to keep.
             if self.text == was {
@@ -212,18 +212,19 @@ impl Sheet {
 
 /// True if the text was replaced.
 fn apply(shared: &Shared, revision: Revision) -> Result<bool, Refusal> {
+    let _editing = shared.editing.lock();
     let (old, old_text) = {
         let document = shared.document.lock();
-        (document.song.clone(), document.lyrics_text.clone())
+        (document.edition.clone(), document.lyrics_text.clone())
     };
-    let song = revise::revise(old.as_deref(), &revision)?;
+    let edition = revise::revise(old.as_deref(), &revision)?;
     let (text, is_new_text) = match revision {
         Revision::Text { text, .. } => (Some(text), true),
-        _ if old.as_deref() == Some(&song) => return Ok(false),
+        _ if old.as_deref() == Some(&edition) => return Ok(false),
         _ => (old_text, false),
     };
     let held = shared.snapshot.lock().estimate.held;
-    shared.set_song_and_text(Some(Arc::new(song)), text);
+    shared.set_edition(edition, text)?;
     shared.song_edited.store(true, Relaxed);
     // A correction in a rehearsal does not cost the place.
     if let Some(word) = held.word.filter(|_| !is_new_text) {

@@ -8,7 +8,7 @@ use souffleur_song::{Coverage, Pronunciation, Song};
 
 use super::keys;
 use crate::editor::theme::*;
-use crate::revise::{Refusal, Revision, spelling};
+use crate::revise::{Refusal, Revision};
 
 const WORD_SIZE: f32 = 17.0;
 const ROW_UNITS: f32 = 30.0;
@@ -57,8 +57,8 @@ impl Words {
         let word = index.and_then(|index| song.lyrics.words.get(index));
         self.selected = word.and(index);
         self.correction = word.and_then(|word| word.pronunciation.clone()).unwrap_or_default();
-        let spelt = word.map(spelling);
-        self.uses = spelt.map_or(0, |spelt| song.lyrics.words.iter().filter(|word| spelling(word) == spelt).count());
+        let spelt = word.map(souffleur_song::Word::spelling);
+        self.uses = spelt.map_or(0, |spelt| song.lyrics.words.iter().filter(|word| word.spelling() == spelt).count());
     }
 
     fn summary(&mut self, canvas: &Canvas, mut rect: Rect, song: &Song, said: &[Pronunciation]) {

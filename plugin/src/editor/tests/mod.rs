@@ -12,6 +12,7 @@ use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
 mod sheet;
+mod song;
 
 use super::*;
 use crate::params::Inputs;
@@ -52,7 +53,8 @@ struct Rig {
 impl Rig {
     fn new(song: Option<Arc<Song>>, quarter: f64) -> Self {
         let (shared, commands) = Shared::new();
-        shared.document.lock().song.clone_from(&song);
+        shared.set_song(song.clone());
+        commands.recv().unwrap();
         *shared.snapshot.lock() = Snapshot { song, estimate: testing::locked_at(quarter), ..Snapshot::default() };
         let (mut screen, context) = (Screen::new(shared.clone()), Context::default());
         screen.attach(&context);

@@ -4,7 +4,7 @@ use super::*;
 
 impl Rig {
     /// Does the worker's part for a new song.
-    fn settle(&mut self) -> Arc<Song> {
+    pub(super) fn settle(&mut self) -> Arc<Song> {
         self.find("");
         let song = self.shared.document.lock().song.clone().unwrap();
         let pronunciations = souffleur_song::pronounce(&song.lyrics).into();
@@ -12,7 +12,7 @@ impl Rig {
         song
     }
 
-    fn shows(&mut self, part: &str) -> bool {
+    pub(super) fn shows(&mut self, part: &str) -> bool {
         self.find("");
         self.frame(Vec::new()).iter().any(|shape| shape.galley.text().contains(part))
     }
