@@ -57,9 +57,9 @@ def read_entries(folder: Path) -> Iterator[tuple[str, Entry]]:
             if is_needed and not is_rare_name and re.fullmatch("[ァ-ヺー]+", reading):
                 leans_back = part in ("助詞", "助動詞") or kind in ("接尾", "非自立")
                 yield surface, Entry(int(cost), int(word_class), leans_back, reading)
-    for word_class, words in ((NOUN, SUNG_NOUNS), (NUMERAL, SUNG_NUMERALS)):
+    for sung_class, words in ((NOUN, SUNG_NOUNS), (NUMERAL, SUNG_NUMERALS)):
         for surface, reading in words.items():
-            yield surface, Entry(SUNG_COST, word_class, False, reading)
+            yield surface, Entry(SUNG_COST, sung_class, False, reading)
 
 
 def lone_kanji(words: dict[str, list[Entry]]) -> dict[str, list[Entry]]:
