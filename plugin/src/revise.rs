@@ -161,11 +161,10 @@ fn carry_marks(old: &Song, new: &mut Song, origins: &[Option<usize>]) {
             word.chords.iter_mut().for_each(|chord| chord.offset = word.text.floor_char_boundary(chord.offset));
         }
     }
-    let is_unnamed = |name: &str| name.starts_with("Stanza ");
-    for section in new.sections.iter_mut().filter(|section| is_unnamed(&section.name)) {
+    for section in new.sections.iter_mut().filter(|section| section.is_unnamed()) {
         let first_word = new.lyrics.lines.get(section.first_line).and_then(|line| origins[line.words.start]);
         let line = first_word.and_then(|word| old.lyrics.line_of_word(word));
-        if let Some(was) = old.sections.iter().rfind(|was| Some(was.first_line) == line && !is_unnamed(&was.name)) {
+        if let Some(was) = old.sections.iter().rfind(|was| Some(was.first_line) == line && !was.is_unnamed()) {
             section.name.clone_from(&was.name);
         }
     }

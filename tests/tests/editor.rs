@@ -169,9 +169,11 @@ impl Desktop {
             song.lyrics.words[word].chords.push(Chord { name: name.into(), offset });
         }
         self.open_with(&song.into());
-        self.wait_until("the chords are drawn", |desktop| desktop.pixels_of(COOL) > 500);
-        self.play(1.5);
-        self.photograph("chords");
+        self.wait_until("the chords are drawn", |desktop| {
+            desktop.play(1.0);
+            desktop.photograph("chords");
+            desktop.pixels_of(COOL) > 500
+        });
     }
 
     fn click(&mut self, x: u32, y: u32) {

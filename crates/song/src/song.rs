@@ -100,6 +100,13 @@ impl Note {
     }
 }
 
+impl Section {
+    /// It is a stanza without a heading, which the reader has numbered.
+    pub fn is_unnamed(&self) -> bool {
+        self.name.strip_prefix("Stanza ").is_some_and(|number| number.parse::<usize>().is_ok())
+    }
+}
+
 impl Bar {
     /// What its time signature says.
     pub(crate) fn full_length(&self) -> Quarters {

@@ -1,5 +1,6 @@
 //! From syllables that have been given their slots to a song.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::syllables::{Piece, letter_offsets};
@@ -133,7 +134,16 @@ fn sections(score: &Song, text: &Song, set: &Lyrics) -> Vec<Section> {
     let unsung = score.sections.iter().zip(ends).filter(|(section, end)| before(section.start) == before(*end));
     let mut sections: Vec<_> = unsung.map(|(section, _)| section.clone()).collect();
     let at_line = |section: &Section| Some(Section { start: lines.get(section.first_line)?.start, ..section.clone() });
-    sections.extend(text.sections.iter().filter_map(at_line));
+    let mut used = HashSet::new();
+    for mut section in text.sections.iter().filter_map(at_line) {
+        // A name from the score says more than a number that the reader gave.
+        let begins_there = |named: &&Section| before(named.start) == section.first_line;
+        let named = score.sections.iter().rfind(begins_there).filter(|_| section.is_unnamed());
+        if let Some(named) = named.filter(|named| used.insert(&named.name)) {
+            section.name.clone_from(&named.name);
+        }
+        sections.push(section);
+    }
     sections.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
     if text.sections.is_empty() { score.sections.clone() } else { sections }
 }

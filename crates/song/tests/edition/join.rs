@@ -27,7 +27,7 @@ fn a_score_with_words_takes_the_spelling_lines_sections_and_chords_of_the_text()
     let file = String::from_utf8(Edition::from(text.clone()).to_file().unwrap()).unwrap();
     let song = with_lyrics(&demo(), &file).song;
     assert_eq!((lines(&song), starts(&song)), (lines(&text), starts(&demo().song)));
-    assert_eq!(sections(&song), ["Intro", &text.sections[0].name, "Second", "Ending"]);
+    assert_eq!(sections(&song), ["Intro", "Verse 1", "Second", "Ending"]);
     assert_eq!((&song.notes, &song.guesses), (&demo().song.notes, &demo().song.guesses));
     assert_eq!(song.lyrics.words[1].chords[0].name, "G7");
 }

@@ -35,7 +35,7 @@ pub(super) fn show(ui: &mut Ui, unit: f32, mut rect: Rect, edition: &Edition, pa
                 None => (bring_back(&canvas, &mut rect, &order, passage), "–".into(), FAINT),
             };
             canvas.text(canvas.cut_left(&mut rect, 28.0, 0.0), Align2::LEFT_CENTER, &number, canvas.bold(14.0), FAINT);
-            describe(&canvas, rect, &edition.song, &passages[passage], colour);
+            describe(&canvas, rect.shrink2(vec2(0.0, 2.0 * unit)), &edition.song, &passages[passage], colour);
             new_order = new_order.take().or(edited);
         }
     });
