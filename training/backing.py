@@ -58,7 +58,8 @@ def drums(random: Generator, step_s: float) -> Iterator[Event]:
     snare, cymbal = random.choice([38, 38, 40, 37, 39]), random.choice([42, 42, 46, 46, 51, 49, 54, 69, 70])
     every, cymbal_velocity = random.choice([1, 2, 2, 4]), random.uniform(60, 115)
     for step in range(int(2 * PIECE_S / step_s)):
-        hits = [(36, 110)] * (step % 16 in kicks) + [(snare, 110)] * (step % 8 == 4) + [(57, 105)] * (step % 64 == 0)
+        hits: list[tuple[int, float]] = []
+        hits += [(36, 110)] * (step % 16 in kicks) + [(snare, 110)] * (step % 8 == 4) + [(57, 105)] * (step % 64 == 0)
         hits += [(cymbal, cymbal_velocity)] * int(step % every == 0)
         hits += [(random.choice([38, 41, 45, 48]), 100)] * (step % 64 > 58)
         for key, velocity in hits:

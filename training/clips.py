@@ -140,7 +140,7 @@ class Studio:
         spectrum = scipy.fft.rfft(wave) * equaliser(random, 3, float(random.choice([40, 70, 100, 150, 220, 400])))
         # Singers and their microphones are brighter than readers of books.
         spectrum *= 1 + np.float32(random.uniform(-0.4, 2)) * _HZ**2 / (_HZ**2 + 1800**2)
-        spectrum *= np.float32(np.sqrt(max(np.mean(voice.states > 0), 0.05)) / loudness(spectrum))
+        spectrum *= np.float32(np.sqrt(max(float(np.mean(voice.states > 0)), 0.05)) / loudness(spectrum))
         if random.random() < 0.75:
             spectrum *= 1 + self.rooms[random.integers(len(self.rooms))] * 10 ** (random.uniform(-22, -2) / 20)
         if random.random() < (0.08 if with_band else 0.04):

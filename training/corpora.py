@@ -28,7 +28,7 @@ class Recording:
 def load(path: Path) -> Wave:
     """Mono samples at RATE_HZ."""
     if path.suffix == ".g722":
-        return np.asarray(G722(RATE_HZ, 64000).decode(path.read_bytes()), np.float32) / 32768
+        return np.asarray(G722(RATE_HZ, 64000).decode(path.read_bytes()), np.float32) / np.float32(32768)
     samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
     common = gcd(rate, RATE_HZ)
     mono = samples.mean(axis=1)

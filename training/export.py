@@ -51,7 +51,7 @@ def main(work: Path) -> None:
 
     wave = sample_wave()
     with torch.no_grad():
-        logits = model(torch.from_numpy(features.scaled(features.levels_db(wave / 32768)))[:, None])
+        logits = model(torch.from_numpy(features.scaled(features.levels_db(wave / np.float32(32768))))[:, None])
     chances = torch.cat([part.softmax(1) for part in logits.split(net.HEADS, 1)], 1)
     folder = REPOSITORY / "crates/listen/src/voice/trainer"
     (folder / "phones.txt").write_text(" ".join(phones.PHONES) + "\n")

@@ -53,4 +53,4 @@ def levels_db(wave: Wave, first_reference_db: float = -200.0) -> NDArray[np.floa
 
 
 def scaled(level_db: NDArray[np.float32]) -> NDArray[np.float32]:
-    return (level_db + 40) / 12
+    return (level_db + np.float32(40)) / np.float32(12)

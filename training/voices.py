@@ -187,7 +187,7 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
     fundamental_gain = 10 ** ((random.uniform(-22, -4) if belted else random.uniform(-12, 4)) / 20)
     wave = vocoder.harmonics(random, tone, hz(keys), fundamental_gain) + vocoder.noise(random, breath)
     if random.random() < 0.35:
-        pulses = utterance.wave.astype(np.float32) / 32768
+        pulses = utterance.wave.astype(np.float32) / np.float32(32768)
         pulses = vocoder.spliced(
             pulses, setting.source, hz(keys), voicing.astype(np.float32), utterance.median_f0_hz, warp
         )

@@ -10,6 +10,9 @@ use crate::score::{Reading, ScoreFollower};
 use crate::words::{WordFollower, WordReading};
 use crate::{DT_S, Estimate, GateState, Particle, Position, Settings, Target};
 
+const HINTS_TO_NOTES_PER_S: f32 = 0.2;
+const HINTS_TO_WORDS_PER_S: f32 = 0.02;
+
 /// Follows one song: by its notes, by its words, or by both.
 pub struct Engine {
     pub(crate) song: Arc<Song>,
@@ -140,7 +143,7 @@ impl Engine {
         }
         let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
         let words = match (&mut self.words, voice) {
-            (Some(words), Some((voice, presence))) => Some(words.step(voice, presence)),
+            (Some(words), Some((voice, presence))) => Some(words.step(frame, voice, presence)),
             _ => None,
         };
         let Some(score) = &mut self.score else { return (None, words) };
@@ -166,9 +169,9 @@ impl Engine {
             return;
         }
         if let Some(place) = heard.position.word.and_then(|word| lyrics.words[word].start()) {
-            score.suggest(place, heard.confidence.powi(2) * 0.2 * DT_S);
+            score.suggest(place, heard.confidence.powi(2) * HINTS_TO_NOTES_PER_S * DT_S);
         }
-        aligner.suggest(by_notes, notes.confidence.powi(2) * 0.02 * DT_S);
+        aligner.suggest(by_notes, notes.confidence.powi(2) * HINTS_TO_WORDS_PER_S * DT_S);
     }
 
     /// At most a few hundred.

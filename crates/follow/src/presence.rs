@@ -15,6 +15,9 @@ const SENSITIVITY_RANGE: f32 = 3.0;
 const SWITCHES_PER_S: f32 = 0.5;
 const FRAMES_PER_UPDATE: u32 = 25;
 
+/// The network is mostly right, so the bias goes only part of the way.
+const BIAS_SHARE: f32 = 0.3;
+
 pub(crate) struct Presence {
     histogram: [f32; BINS],
     frames: u32,
@@ -35,11 +38,11 @@ impl Presence {
         self.histogram[(((log_odds / LOG_ODDS_RANGE + 1.0) * 0.5 * BINS as f32) as usize).min(BINS - 1)] += 1.0;
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(FRAMES_PER_UPDATE) {
-            self.song_bias = -0.3 * self.valley().clamp(-3.0, 3.0);
+            self.song_bias = -BIAS_SHARE * self.valley().clamp(-3.0, 3.0);
             let keep = 1.0 - FRAMES_PER_UPDATE as f32 * DT_S / MEMORY_S;
             self.histogram.iter_mut().for_each(|count| *count = *count * keep + 1e-6);
         }
-        self.bias = self.song_bias + 0.0 + sensitivity.clamp(-1.0, 1.0) * SENSITIVITY_RANGE;
+        self.bias = self.song_bias + sensitivity.clamp(-1.0, 1.0) * SENSITIVITY_RANGE;
 
         let expected = self.chance + SWITCHES_PER_S * DT_S * (1.0 - 2.0 * self.chance);
         let voiced = expected * (0.5 * (log_odds + self.bias)).exp();

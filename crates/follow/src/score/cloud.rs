@@ -39,13 +39,13 @@ pub(super) struct Particle {
 
 impl Particle {
     /// Written seconds into its event.
-    pub(super) fn into_s(&self, events: &Events) -> f32 {
+    pub(super) fn elapsed_s(&self, events: &Events) -> f32 {
         let length_s = events.list[self.event as usize].length_s;
         if self.stopped { length_s } else { (length_s - self.timing.due_s / self.timing.pace).clamp(0.0, length_s) }
     }
 
     pub(super) fn place_s(&self, events: &Events) -> f64 {
-        events.list[self.event as usize].start_s + f64::from(self.into_s(events))
+        events.list[self.event as usize].start_s + f64::from(self.elapsed_s(events))
     }
 
     pub(super) fn quarter_s(&self, events: &Events) -> f32 {
@@ -100,7 +100,7 @@ impl Cloud {
         let mut cache = [(u32::MAX, 0.0); 64];
         for particle in &mut self.particles {
             let event = &events.list[particle.event as usize];
-            let presence = if particle.stopped { 0.0 } else { event.presence(particle.into_s(events)) };
+            let presence = if particle.stopped { 0.0 } else { event.presence(particle.elapsed_s(events)) };
             let id = particle.event << 4 | u32::from(particle.key);
             let cached = &mut cache[(particle.event as usize + 5 * usize::from(particle.key)) % 64];
             if presence > 0.0 && cached.0 != id {
@@ -189,7 +189,7 @@ impl Cloud {
         for particle in &mut self.particles {
             let quarter_s = particle.quarter_s(events);
             particle.weight *= 1.0 + PULSE_WEIGHT_PER_S * elapsed_s * beat.salience(quarter_s).clamp(0.0, 0.5);
-            let in_long_rest = !particle.stopped && particle.timing.due_s > 0.5 && particle.into_s(events) > 1.0;
+            let in_long_rest = !particle.stopped && particle.timing.due_s > 0.5 && particle.elapsed_s(events) > 1.0;
             if in_long_rest && let Some(pulse_s) = beat.pulse_near(quarter_s) {
                 particle.timing.lean_towards(particle.timing.pace * pulse_s / quarter_s, elapsed_s * LEAN_PER_S);
             }

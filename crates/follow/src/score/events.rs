@@ -76,7 +76,7 @@ impl Events {
             key: note.key.min(127),
             drum: song.is_drum(note),
         };
-        let notes: Vec<TimedNote> = song.notes.iter().map(timed).collect();
+        let notes: Vec<TimedNote> = song.notes.iter().filter(|note| is_followed(song, note)).map(timed).collect();
         let first_s = notes.first().map_or(0.0, |note| note.start_s);
         let quarter_s = timeline.quarter_s(first_s);
         let lead_in = Event { start_s: first_s - LEAD_IN_S, length_s: LEAD_IN_S as f32, quarter_s, ..Event::default() };
@@ -175,6 +175,12 @@ impl Event {
             _ => (0.8 - past_s * 1.6).max(0.0),
         }
     }
+}
+
+/// With every part left out there would be nothing to follow, so then none is.
+pub(super) fn is_followed(song: &Song, note: &Note) -> bool {
+    song.parts.get(usize::from(note.part)).is_none_or(|part| !part.ignored)
+        || song.parts.iter().all(|part| part.ignored)
 }
 
 fn length(values: &[f32]) -> f32 {

@@ -14,7 +14,13 @@ const STEPS_PER_OCTAVE: usize = 12 * PITCH_STEPS_PER_SEMITONE;
 const BAND_PURITY: f32 = 0.72;
 const PURITY_RANGE: f32 = 0.12;
 const STEADY_S: f32 = 1.5;
-const VOICE_WEIGHT: f32 = 0.3;
+
+const PITCH_WEIGHT: f32 = 0.16;
+const FAMILIAR_PITCH_DISCOUNT: f32 = 0.6;
+const SYLLABLE_WEIGHT: f32 = 1.3;
+const PHONE_WEIGHT: f32 = 0.2;
+const FAMILIAR_PHONE_DISCOUNT: f32 = 0.95;
+const OTHER_PHONE_CHANCE: f32 = 0.15;
 
 pub(super) struct Lead {
     /// The share of the power that has lately been in the harmonics of one note.
@@ -85,8 +91,9 @@ impl Lead {
 
         let (classes, pitched) = pitch_classes(voice, tuning_semitones);
         let (pitched, consonant) = (lift * pitched, lift * (voiced - pitched).max(0.0));
-        let weight =
-            0.16 * reliance * (1.0 - 0.6 * (familiarity(&mut self.recent_classes, &classes) / voiced).min(1.0));
+        let weight = PITCH_WEIGHT
+            * reliance
+            * (1.0 - FAMILIAR_PITCH_DISCOUNT * (familiarity(&mut self.recent_classes, &classes) / voiced).min(1.0));
         // Each factor is how much likelier that is during this note, or during a rest, than at any moment.
         let off_pitch = 0.4 * pitched + 1.2 * consonant + 0.4 * silent + 1e-3;
         let by_class = classes.map(|near| weight * simd::ln(5.0 * lift * near + off_pitch));
@@ -94,14 +101,15 @@ impl Lead {
             *sung = by_class[(slot + 12 - KEY_PADDING) % 12];
         }
         evidence.unsung = weight * simd::ln(1.8 * silent + 0.5 * (1.0 - silent));
-        evidence.syllable = reliance * 1.3 * (1.0 + 10.0 * voice.vowel_attack()).ln();
+        evidence.syllable = reliance * SYLLABLE_WEIGHT * (1.0 + 10.0 * voice.vowel_attack()).ln();
 
         let phones = by_phone(&voice.phone_states);
-        evidence.phone_weight =
-            0.2 * reliance * (1.0 - 0.95 * (familiarity(&mut self.recent_phones, &phones) / voiced).min(1.0));
+        evidence.phone_weight = PHONE_WEIGHT
+            * reliance
+            * (1.0 - FAMILIAR_PHONE_DISCOUNT * (familiarity(&mut self.recent_phones, &phones) / voiced).min(1.0));
         for ((likelihood, chance), prior) in evidence.phones.iter_mut().zip(phones).zip(by_phone(priors)).skip(1) {
             let ratio = silent + lift * chance * (1.0 - priors[0]) / prior;
-            *likelihood = evidence.phone_weight * (0.15 + (1.0 - 0.15) * ratio);
+            *likelihood = evidence.phone_weight * (OTHER_PHONE_CHANCE + (1.0 - OTHER_PHONE_CHANCE) * ratio);
         }
         reliance
     }

@@ -39,7 +39,8 @@ const FIRST_PACES: [(f32, f32); 5] = [(1.0, 0.56), (0.75, 0.14), (1.35, 0.16), (
 
 /// From an onset to the frame that shows it, and half a frame for which the estimate stands.
 const ANALYSIS_DELAY_S: f32 = 0.06;
-const VOICE_EXTRA_DELAY_S: f32 = 0.05;
+/// The voice model looks ahead, and a sung pitch settles after its note has begun.
+const VOICE_EXTRA_DELAY_S: f32 = 0.08;
 const JUMPS_PER_S: f32 = 0.0007;
 const JUMPS_PER_STOPPED_S: f32 = 0.006;
 const SLIPS_PER_S: f32 = 0.02;
@@ -239,7 +240,7 @@ impl ScoreFollower {
             take.cloud.weigh_by_pulse(events, beat, BLOCK_S);
             self.finish_block(&key_belief, settings);
         }
-        self.take.delay_s = ANALYSIS_DELAY_S + reliance * 0.08;
+        self.take.delay_s = ANALYSIS_DELAY_S + reliance * VOICE_EXTRA_DELAY_S;
         self.read()
     }
 
@@ -372,10 +373,10 @@ impl ScoreFollower {
             }
         }
         let event = &self.events.list[consensus.leader.event as usize];
-        let sounding = event.has_drums || event.presence(consensus.leader.into_s(&self.events)) > 0.0;
+        let sounding = event.has_drums || event.presence(consensus.leader.elapsed_s(&self.events)) > 0.0;
         let confidence = take.probation.temper(confidence, f32::from(consensus.moving && sounding));
         // A small step back is waited out.
-        let is_behind = (0.0..reach_s * f64::from(0.5)).contains(&(take.place_s - consensus.place_s));
+        let is_behind = (0.0..0.5 * reach_s).contains(&(take.place_s - consensus.place_s));
         if !(is_behind && consensus.moving) {
             take.place_s = consensus.place_s;
         }

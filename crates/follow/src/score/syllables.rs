@@ -3,11 +3,14 @@
 use souffleur_listen::PHONE_NAMES;
 use souffleur_song::{Note, Phone, Pronunciation, Quarters, Song};
 
-use super::events::{CHORD_SPREAD_S, Events};
+use super::events::{CHORD_SPREAD_S, Events, is_followed};
 use super::timeline::Timeline;
 
 /// A syllable this close to a note is sung on it.
 const SAME_PLACE: f64 = 0.02;
+
+const OWN_CONSONANT_S: f32 = 0.06;
+const NEXT_CONSONANT_S: f32 = 0.04;
 
 /// The share of a note's time that each of its phones takes.
 pub(super) type PhoneShares = Vec<(u8, f32)>;
@@ -25,16 +28,17 @@ pub(super) fn mark_singer(events: &mut Events, song: &Song, pronunciations: &[Pr
     let starts_syllable =
         |note: &Note| syllable_of(note).is_some_and(|s| syllables[s].start.0 > note.start.0 - SAME_PLACE);
 
+    let is_pitched = |note: &Note| !song.is_drum(note) && is_followed(song, note);
     // The singer's part has a note for each syllable, and few others.
     let mut fits = vec![0_i64; song.parts.len().max(1)];
     let mut last_start = vec![None; fits.len()];
-    for note in song.notes.iter().filter(|note| !song.is_drum(note)) {
+    for note in song.notes.iter().filter(|note| is_pitched(note)) {
         let is_new = last_start[usize::from(note.part)].replace(note.start) != Some(note.start);
         fits[usize::from(note.part)] += if is_new && starts_syllable(note) { 4 } else { -1 };
     }
     let singer = (0..fits.len()).rev().max_by_key(|&part| fits[part]).filter(|&part| fits[part] > 0);
     let melody_only = events.melody_only;
-    let is_sung = |note: &&Note| !song.is_drum(note) && (melody_only || Some(usize::from(note.part)) == singer);
+    let is_sung = |note: &&Note| is_pitched(note) && (melody_only || Some(usize::from(note.part)) == singer);
     for note in song.notes.iter().filter(is_sung) {
         events.has_voice = true;
         let (start_s, end_s) = (timeline.seconds(note.start), timeline.seconds(note.end()));
@@ -88,8 +92,8 @@ fn phone_shares(syllables: &[SungSyllable], length_s: f32) -> PhoneShares {
     }
     let next = syllables.get(1).map_or(&[][..], |next| &next.phones);
     let vowel_s = (0.6 * length_s).max(0.1);
-    let own = own.iter().map(|phone| (phone, if phone.is_vowel() { vowel_s } else { 0.06 }));
-    let next = next.iter().take_while(|phone| !phone.is_vowel()).map(|phone| (phone, 0.04));
+    let own = own.iter().map(|phone| (phone, if phone.is_vowel() { vowel_s } else { OWN_CONSONANT_S }));
+    let next = next.iter().take_while(|phone| !phone.is_vowel()).map(|phone| (phone, NEXT_CONSONANT_S));
     let seconds: PhoneShares = own.chain(next).map(|(phone, seconds)| (phone.index() as u8, seconds)).collect();
     let total_s: f32 = seconds.iter().map(|(_, seconds)| seconds).sum();
     seconds.into_iter().map(|(phone, seconds)| (phone, seconds / total_s)).collect()

@@ -13,6 +13,19 @@ pub(super) const ANY_VOICE: usize = PHONE_STATE_COUNT;
 pub(super) const SOUND_COUNT: usize = PHONE_STATE_COUNT + 1;
 
 pub(super) const PACE_COUNT: usize = 4;
+
+/// Jumps land on the first word of a line more often than on another.
+const LINE_START_FAVOUR: f32 = 4.0;
+const WORD_PAUSE_CHANCE: f32 = 0.045;
+const REPEAT_CHANCE: f32 = 0.001;
+const SKIPPED_LINE_CHANCE: f32 = 0.002;
+const AD_LIB_CHANCE: f32 = 0.3;
+const HELD_LAST_VOWEL_CHANCE: f32 = 0.75;
+const HELD_VOWEL_CHANCE: f32 = 0.12;
+const DROPPED_VOWEL_CHANCE: f32 = 0.01;
+const DROPPED_ENDING_CHANCE: f32 = 0.15;
+const DROPPED_CONSONANT_CHANCE: f32 = 0.04;
+const HUM_CHANCE: f32 = 0.12;
 /// One value for each pace of singing, from rap to hymn.
 pub(super) type ByPace = [f32; PACE_COUNT];
 
@@ -33,10 +46,11 @@ pub(super) const DWELL_COUNT: usize = 8;
 
 /// The chance of leaving a state of each [`Dwell`] in a frame.
 pub(super) fn exit_chances() -> [ByPace; DWELL_COUNT] {
+    // In the order of the variants.
     let mean_frames: [[f32; PACE_COUNT]; _] = [
-        [1.5, 1.9, 2.3, 2.8].map(|x| x * 1.0),
+        [1.5, 1.9, 2.3, 2.8],
         [2.0, 2.6, 3.0, 3.0],
-        [2.0, 4.0, 8.0, 18.0].map(|x| x * 1.0),
+        [2.0, 4.0, 8.0, 18.0],
         [10.0, 18.0, 26.0, 40.0],
         [8.0, 12.0, 16.0, 22.0],
         [18.0, 28.0, 36.0, 45.0],
@@ -49,7 +63,10 @@ pub(super) fn exit_chances() -> [ByPace; DWELL_COUNT] {
 #[derive(Clone)]
 pub(super) struct State {
     pub sound: u8,
+    pub chord: u8,
     pub dwell: Dwell,
+    /// Multiplies the chance of leaving.
+    pub haste: f32,
     /// The pace may change on the way in.
     pub starts_word: bool,
     /// How many words have begun: 0 before the first.
@@ -95,30 +112,39 @@ impl Network {
             let mut ways_in = Vec::new();
             for word in words.clone() {
                 builder.words_begun = word as u32 + 1;
+                (builder.chord, builder.slowness) = (units.list[word].chord, units.list[word].slowness);
                 let (is_first, is_last) = (word == words.start, word + 1 == words.end);
                 let starts;
                 (starts, ends) = builder.add_word(&units.list[word].variants, &ends, is_last);
-                builder.entries.push(Entry { state: starts[0].from as usize, share: if is_first { 4.0 } else { 1.0 } });
+                builder.entries.push(Entry {
+                    state: starts[0].from as usize,
+                    share: if is_first { LINE_START_FAVOUR } else { 1.0 },
+                });
                 if is_first {
                     ways_in = starts;
                 }
                 if !is_last {
-                    let pause = builder.add_state(PAUSE, Dwell::WordPause, &ends, 0.045);
-                    ends = scaled(&ends, 1.0 - 0.045).chain([pause]).collect();
+                    let pause = builder.add_state(PAUSE, Dwell::WordPause, &ends, WORD_PAUSE_CHANCE);
+                    ends = scaled(&ends, 1.0 - WORD_PAUSE_CHANCE).chain([pause]).collect();
                 }
             }
-            let (to_pause, to_break) = if ends_stanza { (0.45, 0.4) } else { (0.7, 0.1) };
+            let (to_pause, to_break) = match (units.list[words.end - 1].break_follows, ends_stanza) {
+                (Some(true), _) => (0.15, 0.8),
+                (Some(false), _) => (0.75, 0.02),
+                (None, true) => (0.45, 0.4),
+                (None, false) => (0.7, 0.1),
+            };
             let mut pauses = vec![builder.add_state(PAUSE, Dwell::LinePause, &ends, to_pause)];
             pauses.extend(builder.add_break(&scaled(&ends, to_break).collect::<Vec<_>>()));
             ends = scaled(&ends, 1.0 - to_pause - to_break).chain(pauses.iter().copied()).collect();
 
-            builder.link(&pauses, &ways_in, 0.001);
+            builder.link(&pauses, &ways_in, REPEAT_CHANCE);
             if let [.., (_, two_before), _] = &lines[..] {
-                builder.link(two_before, &ways_in, 0.002);
+                builder.link(two_before, &ways_in, SKIPPED_LINE_CHANCE);
             }
             lines.push((ways_in, pauses));
             if ends_stanza {
-                builder.link(&lines[lines.len() - 1].1, &lines[stanza_start].0, 0.001);
+                builder.link(&lines[lines.len() - 1].1, &lines[stanza_start].0, REPEAT_CHANCE);
                 stanza_start = lines.len();
             }
         }
@@ -154,12 +180,25 @@ struct Builder {
     states: Vec<(State, Vec<Edge>)>,
     entries: Vec<Entry>,
     words_begun: u32,
+    chord: u8,
+    slowness: f32,
 }
 
 impl Builder {
     /// Returns the way out of the new state.
     fn add_state(&mut self, sound: usize, dwell: Dwell, ways_in: &[Edge], chance: f32) -> Edge {
-        let state = State { sound: sound as u8, dwell, starts_word: false, words_begun: self.words_begun, edges: 0..0 };
+        let haste = if matches!(dwell, Dwell::Vowel | Dwell::HeldVowel) { self.slowness.recip() } else { 1.0 };
+        // Between lines the band plays what it likes.
+        let chord = if matches!(dwell, Dwell::LinePause | Dwell::Break | Dwell::AdLib) { 0 } else { self.chord };
+        let state = State {
+            sound: sound as u8,
+            chord,
+            haste,
+            dwell,
+            starts_word: false,
+            words_begun: self.words_begun,
+            edges: 0..0,
+        };
         self.states.push((state, scaled(ways_in, chance).collect()));
         Edge { from: self.states.len() as u32 - 1, chance: 1.0 }
     }
@@ -176,9 +215,9 @@ impl Builder {
     fn add_break(&mut self, ways_in: &[Edge]) -> Vec<Edge> {
         let pause = self.add_state(PAUSE, Dwell::Break, ways_in, 0.7);
         let ad_lib = self.add_state(ANY_VOICE, Dwell::AdLib, ways_in, 0.3);
-        self.link(&[pause], &[ad_lib], 0.3);
+        self.link(&[pause], &[ad_lib], AD_LIB_CHANCE);
         self.link(&[ad_lib], &[pause], 0.9);
-        vec![Edge { chance: 1.0 - 0.3, ..pause }, Edge { chance: 0.1, ..ad_lib }]
+        vec![Edge { chance: 1.0 - AD_LIB_CHANCE, ..pause }, Edge { chance: 0.1, ..ad_lib }]
     }
 
     /// Returns the first state of each variant with its chance, and the ways out.
@@ -194,7 +233,8 @@ impl Builder {
             let last_vowel = phones.iter().rposition(|phone| phone.is_vowel());
             let mut ways: Vec<Edge> = scaled(ways_in, chance).collect();
             for (place, &phone) in phones.iter().enumerate() {
-                let hold_chance = if ends_line && Some(place) == last_vowel { 0.75 } else { 0.12 };
+                let hold_chance =
+                    if ends_line && Some(place) == last_vowel { HELD_LAST_VOWEL_CHANCE } else { HELD_VOWEL_CHANCE };
                 ways = self.add_phone(phone, &ways, hold_chance, place + 1 == phones.len());
             }
             self.states[first].0.starts_word = true;
@@ -208,11 +248,11 @@ impl Builder {
         let (attack_sound, sound) = (2 * phone.index() - 1, 2 * phone.index());
         let with = |edge: Edge, chance: f32| Edge { chance, ..edge };
         let drop_chance = if phone.is_vowel() {
-            0.01
+            DROPPED_VOWEL_CHANCE
         } else if ends_word {
-            0.15
+            DROPPED_ENDING_CHANCE
         } else {
-            0.04
+            DROPPED_CONSONANT_CHANCE
         };
         let mut ways_out: Vec<Edge> = scaled(ways_in, drop_chance).filter(|edge| edge.chance > 5e-3).collect();
         if phone.is_vowel() {
@@ -225,9 +265,9 @@ impl Builder {
             let body = self.add_state(sound, Dwell::Consonant, &[attack], 0.9);
             ways_out.push(with(attack, 0.1));
             // Singers hum on nasals, and lean on the glide of a diphthong.
-            if hold_chance > 0.0 && ends_word && matches!(phone.name(), "m" | "n" | "ng" | "l" | "r" | "yy" | "ww") {
-                let held = self.add_state(sound, Dwell::HeldVowel, &[body], 0.12);
-                ways_out.extend([with(body, 1.0 - 0.12), held]);
+            if ends_word && matches!(phone.name(), "m" | "n" | "ng" | "l" | "r" | "yy" | "ww") {
+                let held = self.add_state(sound, Dwell::HeldVowel, &[body], HUM_CHANCE);
+                ways_out.extend([with(body, 1.0 - HUM_CHANCE), held]);
             } else {
                 ways_out.push(body);
             }

@@ -2,12 +2,13 @@
 
 use souffleur_listen::{Voice, simd};
 
+use super::WordFollower;
 use super::highlight::NEAR_WORDS;
 use super::network::{Dwell, Network, PAUSE};
+use super::rival::Rival;
 use super::singer::{Chances, Singer, Summary};
 use super::sounds::Ear;
 use super::trellis::{Column, Likelihoods, heaviest};
-use super::{Rival, WordFollower};
 use crate::DT_S;
 use crate::alignment::Placed;
 
@@ -15,9 +16,14 @@ use crate::alignment::Placed;
 const CHECKPOINT_FRAMES: usize = 256;
 /// Each half of the recording is heard with what the other half taught, so that no mistake can confirm itself.
 const FOLD_FRAMES: usize = 400;
+const PASSES: usize = 2;
 const UNFINISHED_ODDS: f32 = 1e-3;
 /// The evidence this far to either side decides the confidence.
 const CONFIDENCE_REACH_FRAMES: usize = 200;
+
+const CLARITY: f32 = 0.6;
+const LEARNING_RATE: f32 = 0.001;
+const JUMPS_PER_FRAME: f32 = 1e-7;
 
 pub(crate) struct Recorded {
     chances: Chances,
@@ -37,14 +43,14 @@ impl WordFollower {
             #[inline(always)]
             || {
                 let mut singers = [Singer::new(), Singer::new()];
-                let mut passes_left = 2.0 as usize;
+                let mut passes_left = PASSES;
                 loop {
                     let mut ear = Ear::new();
                     let frames: Vec<Likelihoods> = (0..)
                         .zip(recording)
                         .map(|(frame, heard)| {
                             let chances = singers[frame / FOLD_FRAMES % 2].adapted(&heard.chances, &heard.summary);
-                            ear.likelihoods(&chances, voice_bias, 0.6)
+                            ear.likelihoods(&chances, voice_bias, CLARITY)
                         })
                         .collect();
                     let (path, fits) = best_path(&self.network, &frames);
@@ -89,7 +95,7 @@ fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 
     fastrand::Rng::with_seed(1).shuffle(&mut order);
     for frame in order {
         let (heard, sound) = (&recording[frame], usize::from(network.states[path[frame]].sound));
-        singers[1 - frame / FOLD_FRAMES % 2].learn(&heard.chances, &heard.summary, sound, 0.001);
+        singers[1 - frame / FOLD_FRAMES % 2].learn(&heard.chances, &heard.summary, sound, LEARNING_RATE);
     }
     singers
 }
@@ -97,7 +103,7 @@ fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 
 /// Moves `column` on by a frame, and returns the frame's likelihood, which is also the column's new mass.
 #[inline(always)]
 fn forward(network: &Network, column: &mut Column, mass: f32, likelihoods: &Likelihoods) -> f32 {
-    column.enter(&network.entries, 1e-7 * mass);
+    column.enter(&network.entries, JUMPS_PER_FRAME * mass);
     column.step(network, 0..network.states.len(), likelihoods, mass.recip());
     column.mass_in(0..network.states.len()).max(1e-20)
 }
@@ -132,7 +138,7 @@ fn best_path(network: &Network, frames: &[Likelihoods]) -> (Vec<usize>, Vec<f32>
             posterior.clear();
             posterior.extend(past.iter().zip(&future.masses).map(|(past, future)| simd::dot(past, future)));
             path.push(median_state(network, &posterior, path.last().copied()));
-            future.step_back(network, likelihoods, 1e-7);
+            future.step_back(network, likelihoods, JUMPS_PER_FRAME);
         }
     }
     path.reverse();

@@ -60,7 +60,7 @@ impl Singer {
             let step =
                 rate * (f32::from(sound.div_ceil(2) == phone) - (states[0] + states[1]) / (1.0 - chances[PAUSE]));
             // Fading keeps the weights bounded, and makes room for the next singer.
-            weights.iter_mut().zip(&centred).for_each(|(weight, input)| *weight += step * input - 7e-5 * *weight);
+            weights.iter_mut().zip(&centred).for_each(|(weight, input)| *weight += step * input - FADE * *weight);
         }
     }
 }

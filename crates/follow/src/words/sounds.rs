@@ -35,6 +35,21 @@ const ALIKE: [&str; 22] = [
     "sh zh ch jh",
 ];
 
+const VOWEL_CONFUSION: f32 = 0.4;
+const CONSONANT_CONFUSION: f32 = 0.15;
+const FIRST_USUAL_FRAMES: f32 = 500.0;
+const MOST_USUAL_FRAMES: f32 = 4000.0;
+/// How far a phone is judged against how often it is heard in this song, and not in training.
+const USUAL_SHARE: f32 = 0.8;
+const OBSCURE_WEIGHT: f32 = 0.28;
+/// What a wholly new frame counts for, with a clear singer.
+const CLEAR_WEIGHT: f32 = 0.55;
+const OTHER_SOUND_CHANCE: f32 = 0.1;
+const PRESENCE_WEIGHT: f32 = 0.2;
+const LEAST_VOICE_RATIO: f32 = 0.05;
+const LEAST_PAUSE_RATIO: f32 = 0.03;
+const AD_LIB_COST: f32 = 0.4;
+
 /// Row `p` holds how often phone `p` of the lyrics comes out as each phone.
 static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
     let row = |phone: usize| {
@@ -46,7 +61,7 @@ static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
         };
         let mut row = PHONE_NAMES
             .map(|other| f32::from(other != PHONE_NAMES[phone] && groups().flatten().any(|name| name == other)));
-        let share = if phone <= VOWEL_COUNT { 0.4 } else { 0.15 } / simd::sum(&row).max(1.0);
+        let share = if phone <= VOWEL_COUNT { VOWEL_CONFUSION } else { CONSONANT_CONFUSION } / simd::sum(&row).max(1.0);
         row.iter_mut().for_each(|other| *other *= share);
         row[phone] = 1.0 - simd::sum(&row);
         row
@@ -66,7 +81,11 @@ pub(super) struct Ear {
 impl Ear {
     pub(super) fn new() -> Self {
         let priors = VoiceModel::state_priors();
-        Self { recent: [0.0; _], usual: priors.map(|prior| prior / (1.0 - priors[PAUSE])), voiced_frames: 500.0 }
+        Self {
+            recent: [0.0; _],
+            usual: priors.map(|prior| prior / (1.0 - priors[PAUSE])),
+            voiced_frames: FIRST_USUAL_FRAMES,
+        }
     }
 
     /// `voice_bias` is added to the log-odds of a voice.
@@ -76,15 +95,15 @@ impl Ear {
         let voiced = simd::sum(&chances[1..]).max(1e-9);
         let mut ratios = [0.0; PHONE_STATE_COUNT];
         let given_voice = chances.map(|chance| chance / voiced);
-        self.voiced_frames = (self.voiced_frames + voiced).min(4000.0);
+        self.voiced_frames = (self.voiced_frames + voiced).min(MOST_USUAL_FRAMES);
         for state in 1..PHONE_STATE_COUNT {
             let chance = given_voice[state];
             self.usual[state] += (chance - self.usual[state]) * voiced / self.voiced_frames;
             let trained = priors[state] / (1.0 - priors[PAUSE]);
-            ratios[state] = chance / (trained + 0.8 * (self.usual[state] - trained));
+            ratios[state] = chance / (trained + USUAL_SHARE * (self.usual[state] - trained));
         }
-        let phone_weight =
-            (0.28 + clarity * (0.55 - 0.28)) * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
+        let phone_weight = (OBSCURE_WEIGHT + clarity * (CLEAR_WEIGHT - OBSCURE_WEIGHT))
+            * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
         let silent = chances[PAUSE] / (chances[PAUSE] + voiced * voice_bias.exp());
 
         let by_part: [[f32; PHONE_NAMES.len()]; 2] =
@@ -94,11 +113,11 @@ impl Ear {
             *phone = simd::dot(&CONFUSIONS[state.div_ceil(2)], &by_part[1 - state % 2]);
         }
         // Part of the time the singer makes some other sound altogether.
-        let doubt = 0.1 + (1.0 - 0.1) * silent * 0.5;
-        let voice = 0.2 * simd::ln((1.0 - silent) / (1.0 - priors[PAUSE]) + 0.05);
+        let doubt = OTHER_SOUND_CHANCE + (1.0 - OTHER_SOUND_CHANCE) * silent * 0.5;
+        let voice = PRESENCE_WEIGHT * simd::ln((1.0 - silent) / (1.0 - priors[PAUSE]) + LEAST_VOICE_RATIO);
         let mut logs = phones.map(|ratio| voice + phone_weight * simd::ln(doubt + (1.0 - doubt) * ratio));
-        logs[PAUSE] = 0.2 * simd::ln(silent / priors[PAUSE] + 0.03);
-        logs[ANY_VOICE] = voice - phone_weight * 0.4;
-        simd::exp_each(logs, 0.0)
+        logs[PAUSE] = PRESENCE_WEIGHT * simd::ln(silent / priors[PAUSE] + LEAST_PAUSE_RATIO);
+        logs[ANY_VOICE] = voice - phone_weight * AD_LIB_COST;
+        Likelihoods { sounds: simd::exp_each(logs, 0.0), ..Likelihoods::EVEN }
     }
 }

@@ -6,10 +6,26 @@ use std::ops::Range;
 
 use souffleur_listen::simd;
 
-use super::network::{ByPace, DWELL_COUNT, Entry, Network, PACE_COUNT, SOUND_COUNT, exit_chances};
+use super::harmony::ByChord;
+use super::network::{ByPace, DWELL_COUNT, Entry, Network, PACE_COUNT, SOUND_COUNT, State, exit_chances};
 
-/// How well a frame fits each sound.
-pub(super) type Likelihoods = [f32; SOUND_COUNT];
+/// The chance, at each word, of going one pace faster, and that of going slower.
+const PACE_CHANGE: f32 = 0.03;
+
+/// How well a frame fits each sound and each chord.
+pub(super) struct Likelihoods {
+    pub sounds: [f32; SOUND_COUNT],
+    pub chords: ByChord,
+}
+
+impl Likelihoods {
+    pub(super) const EVEN: Self = Self { sounds: [1.0; _], chords: [1.0; _] };
+
+    #[inline(always)]
+    fn of(&self, state: &State) -> f32 {
+        self.sounds[usize::from(state.sound)] * self.chords[usize::from(state.chord)]
+    }
+}
 
 const PACE_PRIOR: ByPace = [0.15, 0.4, 0.3, 0.15];
 
@@ -37,7 +53,7 @@ impl Column {
         let (masses, leaving) = (&mut self.masses[states.clone()], &mut self.leaving[states.clone()]);
         let first = states.start;
         for ((mass, leaving), state) in masses.iter_mut().zip(&mut *leaving).zip(&network.states[states.clone()]) {
-            let exit = self.exits[state.dwell as usize];
+            let exit = self.exits[state.dwell as usize].map(|chance| chance * state.haste);
             *leaving = std::array::from_fn(|pace| mass[pace] * exit[pace]);
             *mass = std::array::from_fn(|pace| mass[pace] - leaving[pace]);
         }
@@ -51,7 +67,7 @@ impl Column {
             if state.starts_word {
                 arriving = change_pace(arriving);
             }
-            let likelihood = likelihoods[usize::from(state.sound)] * scale;
+            let likelihood = likelihoods.of(state) * scale;
             let new: ByPace = std::array::from_fn(|pace| (mass[pace] + arriving[pace]) * likelihood);
             // Flushed before it can become a denormal.
             *mass = new.map(|mass| if mass > 1e-25 { mass } else { 0.0 });
@@ -64,14 +80,14 @@ impl Column {
     pub(super) fn step_back(&mut self, network: &Network, likelihoods: &Likelihoods, jump: f32) {
         self.leaving.fill([0.0; _]);
         for (mass, state) in self.masses.iter_mut().zip(&network.states) {
-            *mass = mass.map(|mass| mass * likelihoods[usize::from(state.sound)]);
+            *mass = mass.map(|mass| mass * likelihoods.of(state));
             let arriving = if state.starts_word { change_pace(*mass) } else { *mass };
             for edge in network.edges_into(state) {
                 simd::add_scaled(&mut self.leaving[edge.from as usize], edge.chance, &arriving);
             }
         }
         for ((mass, leaving), state) in self.masses.iter_mut().zip(&self.leaving).zip(&network.states) {
-            let exit = self.exits[state.dwell as usize];
+            let exit = self.exits[state.dwell as usize].map(|chance| chance * state.haste);
             *mass = std::array::from_fn(|pace| mass[pace] + exit[pace] * (leaving[pace] - mass[pace]));
         }
         let landing = |entry: &Entry| entry.share * simd::dot(&self.masses[entry.state], &PACE_PRIOR);
@@ -103,7 +119,7 @@ impl Column {
 
 #[inline(always)]
 fn change_pace(masses: ByPace) -> ByPace {
-    let change = 0.03;
+    let change = PACE_CHANGE;
     let [a, b, c, d] = masses;
     let (slower, faster) = ([b, c, d, d], [a, a, b, c]);
     std::array::from_fn(|pace| (1.0 - 2.0 * change) * masses[pace] + change * (slower[pace] + faster[pace]))
@@ -112,7 +128,9 @@ fn change_pace(masses: ByPace) -> ByPace {
 /// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
 pub(super) fn predecessor(network: &Network, earlier: &[f32], state: usize) -> usize {
     let exits = exit_chances();
-    let exit = |state: usize| simd::dot(&exits[network.states[state].dwell as usize], &PACE_PRIOR);
+    let exit = |state: usize| {
+        simd::dot(&exits[network.states[state].dwell as usize], &PACE_PRIOR) * network.states[state].haste
+    };
     let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
         let from = edge.from as usize;
         (from, earlier[from] * exit(from) * edge.chance)

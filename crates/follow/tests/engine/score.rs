@@ -144,6 +144,17 @@ fn follows_a_melody_under_a_band_that_the_score_lacks() {
 }
 
 #[test]
+fn a_part_that_is_left_out_is_not_expected() {
+    let played = piece(12, 120.0);
+    let take = perform(&played, &plan(&played));
+    let mut song = played.clone();
+    song.parts.push(Part { ignored: true, ..Part::default() });
+    song.notes.extend(piece(13, 120.0).notes.iter().map(|note| Note { key: note.key + 1, part: 2, ..*note }));
+    song.notes.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+    assert_eq!(follow(&song, &take.samples), follow(&played, &take.samples));
+}
+
+#[test]
 fn follows_drums_alone() {
     let mut song = piece(8, 110.0);
     song.parts.iter_mut().for_each(|part| part.drums = true);

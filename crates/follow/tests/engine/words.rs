@@ -3,7 +3,7 @@ use std::sync::Arc;
 use souffleur_demo::{Performance, Plan, Stretch, perform, words_alone};
 use souffleur_follow::{Alignment, Estimate, GateState, OfflineAligner, Settings, Target};
 use souffleur_listen::{Analyser, PHONE_NAMES};
-use souffleur_song::{Note, Part, Phone, Quarters, Song, Syllable, TempoChange, read_lyrics};
+use souffleur_song::{Chord, Note, Part, Phone, Quarters, Song, Syllable, TempoChange, read_lyrics};
 
 use crate::{RATE_HZ, engine, follow, follow_with, share};
 
@@ -131,6 +131,63 @@ fn finds_skipped_and_repeated_lines() {
     let mut rest = shown.iter();
     assert!([0, 1, 6, 7, 3].iter().all(|line| rest.any(|shown| shown == line)), "{shown:?}");
     assert!(followed(&estimates, &take, 5.0) > 0.55);
+}
+
+#[test]
+fn times_are_a_hint_of_the_pace_and_no_clock() {
+    let song = set_to_music(VERSES);
+    let take = perform(&song, &plan(&song));
+    let timed = |factor: f64| {
+        let mut timed = words_alone(&song);
+        for line in &song.lyrics.lines {
+            timed.lyrics.words[line.words.start].time_s = Some(60.0 + factor * take.words[line.words.start].start_s);
+        }
+        follow(&timed, &take.samples)
+    };
+    assert!(followed(&timed(0.5), &take, 7.0) > 0.9);
+    assert!(followed(&timed(2.0), &take, 7.0) > 0.9);
+}
+
+#[test]
+fn chords_in_any_key_tell_equal_lines_apart() {
+    let mut song = set_to_music(&[VERSES, CHORUS, CHORUS].join("\n\n"));
+    let mut sheet = words_alone(&song);
+    // The last chorus has other chords than the one before, and the band plays a tone above the sheet.
+    let chords = [
+        ("C", 50),
+        ("F", 55),
+        ("G", 57),
+        ("C", 50),
+        ("F", 55),
+        ("G", 57),
+        ("F", 55),
+        ("C", 50),
+        ("C", 50),
+        ("C", 50),
+        ("Eb", 53),
+        ("Eb", 53),
+    ];
+    song.notes.retain(|note| note.part == 0);
+    for (line, (name, root)) in chords.into_iter().enumerate() {
+        let Stretch { from, to, .. } = lines(&song, 0.0, line, line + 1);
+        song.notes.extend([0, 4, 7].map(|third| Note {
+            start: from,
+            length: to - from,
+            key: root + third,
+            velocity: 110,
+            part: 1,
+        }));
+        sheet.lyrics.words[song.lyrics.lines[line].words.start].chords.push(Chord { name: name.into(), offset: 0 });
+    }
+    song.notes.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+    let take = perform(
+        &song,
+        &Plan { stretches: vec![lines(&song, 1.0, 0, 8), lines(&song, 0.0, 10, 12)], band_level: 2.5, ..plan(&song) },
+    );
+    let last_line =
+        |known: &Song| follow(known, &take.samples).last().and_then(|last| song.lyrics.line_of_word(last.guess.word?));
+    assert_eq!(last_line(&words_alone(&song)), Some(9));
+    assert_eq!(last_line(&sheet), Some(11));
 }
 
 #[test]
