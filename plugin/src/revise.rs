@@ -119,7 +119,7 @@ fn rewrite(old: &Edition, mut new: Song, text: &str, may_drop_score: bool) -> Re
 
 /// Gives unchanged words what plain text cannot hold, and tells whether the song is still the same.
 fn carry_over(old: &Song, new: &mut Song) -> bool {
-    let [before, after] = [old, &new].map(|song| song.lyrics.words.iter().map(Word::spelling).collect::<Vec<_>>());
+    let [before, after] = [old, &*new].map(|song| song.lyrics.words.iter().map(Word::spelling).collect::<Vec<_>>());
     let mut uses = HashMap::<&str, Vec<usize>>::new();
     before.iter().enumerate().for_each(|(index, spelt)| uses.entry(spelt).or_default().push(index));
     let (mut unchanged, mut origins) = (0, vec![None; after.len()]);
