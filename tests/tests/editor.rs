@@ -239,9 +239,9 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.open();
     desktop.paste_lyrics_and_follow();
     desktop.close();
-    desktop.arrange_a_score_with_separate_lyrics();
-    desktop.close();
     desktop.show_chords_and_other_scripts();
+    desktop.close();
+    desktop.arrange_a_score_with_separate_lyrics();
     desktop.close();
 
     drop(desktop);
