@@ -37,7 +37,7 @@ const SETTLING_FRAMES: usize = 25;
 /// More of a voice than this was a singer, however little of it was understood.
 const LONGEST_NOISE_S: f32 = 8.0;
 
-const HARMLESS_OBSCURITY: f32 = 0.1;
+const HARMLESS_OBSCURITY: f32 = 0.05;
 const OBSCURITY_RANGE: f32 = 0.2;
 const OBSCURE_JUMP_SHARE: f32 = 0.01;
 const JUMPS_PER_S: f32 = 0.0002;
@@ -47,7 +47,7 @@ const LOSSES_PER_S: f32 = 0.005;
 const RETURNS_PER_LOST_S: f32 = 0.05;
 const OBSCURITY_MEMORY_S: f32 = 15.0;
 const LEARNING_CONFIDENCE: f32 = 0.8;
-const LEARNING_RATE: f32 = 0.0003;
+const LEARNING_RATE: f32 = 0.00012;
 
 #[derive(Clone, Copy)]
 pub(crate) struct WordReading {

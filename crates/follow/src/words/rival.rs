@@ -9,7 +9,7 @@ pub(super) const RIVAL_WORDS: usize = 120;
 
 const HOPS_PER_S: f32 = 3.0;
 /// Nepers for each second of singing, so that words which fit no better than any others lose.
-const HANDICAP_PER_S: f32 = 1.0;
+const HANDICAP_PER_S: f32 = 1.2;
 
 pub(super) struct Rival {
     column: Column,

@@ -41,9 +41,9 @@ const FIRST_USUAL_FRAMES: f32 = 500.0;
 const MOST_USUAL_FRAMES: f32 = 4000.0;
 /// How far a phone is judged against how often it is heard in this song, and not in training.
 const USUAL_SHARE: f32 = 0.8;
-const OBSCURE_WEIGHT: f32 = 0.28;
+const OBSCURE_WEIGHT: f32 = 0.33;
 /// What a wholly new frame counts for, with a clear singer.
-const CLEAR_WEIGHT: f32 = 0.55;
+const CLEAR_WEIGHT: f32 = 0.58;
 const OTHER_SOUND_CHANCE: f32 = 0.1;
 const PRESENCE_WEIGHT: f32 = 0.2;
 const LEAST_VOICE_RATIO: f32 = 0.05;
