@@ -12,6 +12,7 @@ mod place;
 mod plugin;
 mod prepare;
 mod revise;
+mod rig;
 mod shared;
 mod state;
 mod sung;

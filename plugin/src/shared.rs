@@ -12,9 +12,10 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Particle, Target};
-use souffleur_song::{Edition, InvalidSong, Pronunciation, Song};
+use souffleur_song::{Edition, InvalidSong, Pronunciation, Setup, Song};
 
 use crate::outputs::Outbox;
+use crate::rig::{Action, Rig};
 use crate::sung::Trail;
 
 /// The id of no song. Real ones count from 1.
@@ -24,6 +25,7 @@ pub(crate) enum Command {
     SetSong { song: Option<Arc<Song>>, id: u64 },
     Relocate(Target),
     Restart,
+    Act(Action),
     Quit,
 }
 
@@ -38,6 +40,8 @@ pub(crate) struct Document {
     /// As the user typed it. `None` for a song from a file.
     pub lyrics_text: Option<String>,
     pub window_size: Option<[f32; 2]>,
+    /// Changed through [`Shared::change_rig`].
+    pub rig: Rig,
     /// State that we could not read. It is saved in place of ours until the user opens a song.
     pub unread: Option<BTreeMap<String, String>>,
     songs_set: u64,
@@ -137,6 +141,20 @@ impl Shared {
         // The command goes first, so that the worker has it before any frame that is meant for this song.
         self.send(Command::SetSong { song, id });
         self.song_id.store(id, Release);
+    }
+
+    /// For the user's changes. They take effect at once, and leave the follower where it is.
+    pub(crate) fn change_rig(&self, change: impl FnOnce(&mut Rig)) {
+        change(&mut self.document.lock().rig);
+        self.song_edited.store(true, Relaxed);
+    }
+
+    /// Like [`change_rig`](Self::change_rig), for what the song itself sends: its cues and its accompaniment.
+    pub(crate) fn change_sends(&self, change: impl FnOnce(&mut Setup)) {
+        if let Some(edition) = &mut self.document.lock().edition {
+            change(&mut Arc::make_mut(edition).setup);
+        }
+        self.song_edited.store(true, Relaxed);
     }
 
     pub(crate) fn song_id(&self) -> u64 {

@@ -164,7 +164,7 @@ impl Worker {
             }
             Command::Relocate(target) => self.relocate(target),
             Command::Restart => self.restart(),
-            Command::Quit => {}
+            Command::Act(_) | Command::Quit => {}
         }
     }
 

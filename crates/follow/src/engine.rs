@@ -103,11 +103,17 @@ impl Engine {
     }
 
     pub fn step(&mut self, frame: &Frame) -> Estimate {
+        self.step_apart(frame, frame)
+    }
+
+    /// As [`step`](Self::step), where the singer has a microphone: the words and the sung pitch are heard in `vocal`,
+    /// and the notes, chords and beat in `frame`.
+    pub fn step_apart(&mut self, frame: &Frame, vocal: &Frame) -> Estimate {
         let mut estimate = Estimate { time_s: frame.time_s, ..Estimate::default() };
         if let Some(singing) = &mut self.singing {
-            let voice = singing.model.hear(frame);
+            let voice = singing.model.hear(vocal);
             singing.presence.step(voice, self.settings.voice_sensitivity);
-            let melody = singing.melody.step(frame, voice);
+            let melody = singing.melody.step(vocal, voice);
             estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
         }
         let (notes, words) = simd::vectorised(

@@ -53,6 +53,9 @@ pub struct Estimate {
     pub pitch_hz: Option<f32>,
     /// How soon the line after that of `held` is expected to begin. `None` while unsure, or when there is no telling.
     pub next_line_in_s: Option<f32>,
+    /// For a song without a score, the pulse of the audio: from 0 on a beat to 1 at the next, moving at `tempo_bpm`.
+    /// `None` with a score, and while no steady pulse is heard.
+    pub beat_phase: Option<f32>,
 }
 
 /// One hypothesis of the score follower, for display.

@@ -6,6 +6,7 @@
 
 mod arrange;
 mod chord;
+mod cue;
 mod edition;
 mod error;
 mod formats;
@@ -25,7 +26,8 @@ mod write;
 mod written;
 
 pub use arrange::Passage;
-pub use edition::{Edition, SONG_FILE_EXTENSION, Setup, Source};
+pub use cue::{Anchor, Cue, CueMessage, Mark, OscArgument};
+pub use edition::{Accompanist, Edition, SONG_FILE_EXTENSION, Setup, Source};
 pub use error::{ReadError, ReadErrorKind};
 pub use language::Language;
 pub use lyrics::{Chord, Line, Lyrics, Syllable, Word};

@@ -11,7 +11,7 @@ pub use source::Source;
 use crate::arrange::arrange;
 use crate::error::Problem;
 use crate::join::join;
-use crate::{Choices, Encoding, Guess, InvalidSong, ReadError, Song, Word, read_bytes_with};
+use crate::{Choices, Cue, Encoding, Guess, InvalidSong, ReadError, Song, Word, read_bytes_with};
 
 /// How our own song files are named.
 pub const SONG_FILE_EXTENSION: &str = "souffleur";
@@ -39,6 +39,19 @@ pub struct Setup {
     pub source: Option<Source>,
     /// Separate lyrics for a score.
     pub lyrics_source: Option<Source>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cues: Vec<Cue>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub accompaniment: Vec<Accompanist>,
+}
+
+/// A part of the score that is played out as MIDI notes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Accompanist {
+    /// Index into [`Song::parts`].
+    pub part: u16,
+    /// From 1.
+    pub channel: u8,
 }
 
 impl Setup {
@@ -108,7 +121,8 @@ impl Edition {
         Ok(self.with_song(song, setup))
     }
 
-    /// Puts a revised song in this one's place. The arrangement stays if all of its sections can still be found.
+    /// Puts a revised song in this one's place. The arrangement stays if all of its sections can still be found,
+    /// and the cues and the accompaniment stay.
     pub fn with_song(&self, song: Song, mut setup: Setup) -> Self {
         setup.order = self.setup.order.as_ref().and_then(|order| {
             let [old, new] = [&self.song, &song].map(|song| ranked(song.passages().into_iter().map(|p| p.name)));
@@ -118,7 +132,14 @@ impl Edition {
             let places: HashMap<_, _> = new.iter().zip(0..).collect();
             order.iter().map(|&passage| places.get(old.get(passage)?).copied()).collect()
         });
-        Self { song, setup }
+        (setup.cues, setup.accompaniment) = (self.setup.cues.clone(), self.setup.accompaniment.clone());
+        let mut revised = Self { song, setup };
+        if !self.setup.cues.is_empty()
+            && let (Ok(old), Ok(new)) = (self.arranged(), revised.arranged())
+        {
+            crate::cue::follow_renaming(&mut revised.setup.cues, &old, &new);
+        }
+        revised
     }
 
     /// Indices into the [`passages`](Song::passages) of the song, as they are performed.

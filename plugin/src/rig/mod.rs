@@ -1,0 +1,5 @@
+//! What Souffleur drives, and what drives it.
+
+mod settings;
+
+pub(crate) use settings::*;
