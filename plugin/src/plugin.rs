@@ -14,10 +14,10 @@ use crate::shared::Shared;
 use crate::{entry, worker};
 
 pub(crate) struct Souffleur {
-    shared: Arc<Shared>,
-    params: Arc<Parameters>,
+    pub shared: Arc<Shared>,
+    pub params: Arc<Parameters>,
     /// `None` if the system refused us a thread. Audio still passes.
-    audio: Option<AudioThread>,
+    pub audio: Option<AudioThread>,
 }
 
 /// Tells the host, on its main thread, that the project has changed.

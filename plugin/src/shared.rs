@@ -10,16 +10,19 @@ use std::thread::Thread;
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender};
+use crossbeam_queue::ArrayQueue;
 use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Particle, Target};
-use souffleur_song::{Edition, InvalidSong, Pronunciation, Setup, Song};
+use souffleur_song::{CueMessage, Edition, InvalidSong, Pronunciation, Setup, Song};
 
 use crate::outputs::Outbox;
-use crate::rig::{Action, Rig};
+use crate::rig::{Action, Inbox, Rig};
 use crate::sung::Trail;
 
 /// The id of no song. Real ones count from 1.
 const NO_SONG: u64 = 0;
+/// More than fall due between two looks of the sender.
+const OSC_CUES: usize = 256;
 
 pub(crate) enum Command {
     SetSong { song: Option<Arc<Song>>, id: u64 },
@@ -59,15 +62,22 @@ pub(crate) struct Snapshot {
     pub taken: Option<Instant>,
 }
 
-/// The audio thread touches the atomics and the outbox, and nothing else.
+/// The audio thread touches the atomics and the lock-free queues, and nothing else.
 pub(crate) struct Shared {
     pub outbox: Outbox,
+    pub inbox: Inbox,
+    /// Those that have fired.
+    pub osc_cues: ArrayQueue<Arc<CueMessage>>,
+    /// The follower is kept where it is.
+    pub holding: AtomicBool,
     pub offline: AtomicBool,
     pub stalled: AtomicBool,
     pub audio_fault: AtomicBool,
     /// The bits of the highest sample since the editor last looked. Positive floats sort like their bits.
     peak_bits: AtomicU32,
     song_id: AtomicU64,
+    /// Counts the changes of the rig, the cues and the accompaniment.
+    wiring_id: AtomicU64,
 
     pub document: Mutex<Document>,
     /// Held from reading the song to replacing it, so that no change undoes another. Not for the editor's thread.
@@ -88,11 +98,15 @@ impl Shared {
         let (commands, receiver) = crossbeam_channel::unbounded();
         let shared = Self {
             outbox: Outbox::default(),
+            inbox: Inbox::default(),
+            osc_cues: ArrayQueue::new(OSC_CUES),
+            holding: false.into(),
             offline: false.into(),
             stalled: false.into(),
             audio_fault: false.into(),
             peak_bits: 0.into(),
             song_id: NO_SONG.into(),
+            wiring_id: 0.into(),
             document: Mutex::default(),
             editing: Mutex::default(),
             snapshot: Mutex::default(),
@@ -147,6 +161,7 @@ impl Shared {
     pub(crate) fn change_rig(&self, change: impl FnOnce(&mut Rig)) {
         change(&mut self.document.lock().rig);
         self.song_edited.store(true, Relaxed);
+        self.rewire();
     }
 
     /// Like [`change_rig`](Self::change_rig), for what the song itself sends: its cues and its accompaniment.
@@ -155,6 +170,36 @@ impl Shared {
             change(&mut Arc::make_mut(edition).setup);
         }
         self.song_edited.store(true, Relaxed);
+        self.rewire();
+    }
+
+    /// Puts the document's rig, cues and accompaniment into effect. No lock may be held.
+    pub(crate) fn rewire(&self) {
+        self.wiring_id.fetch_add(1, Release);
+        self.wake_worker();
+    }
+
+    pub(crate) fn wiring_id(&self) -> u64 {
+        self.wiring_id.load(Acquire)
+    }
+
+    /// The next key, controller or program change to come in becomes the pedal for `action`. `None` gives up.
+    pub(crate) fn learn(&self, action: Option<Action>) {
+        self.inbox.learn(action);
+        self.wake_worker();
+    }
+
+    /// `None` again once the pedal is in the rig.
+    pub(crate) fn learning(&self) -> Option<Action> {
+        self.inbox.learning()
+    }
+
+    pub(crate) fn is_holding(&self) -> bool {
+        self.holding.load(Relaxed)
+    }
+
+    pub(crate) fn take_osc_cue(&self) -> Option<CueMessage> {
+        self.osc_cues.pop().map(Arc::unwrap_or_clone)
     }
 
     pub(crate) fn song_id(&self) -> u64 {
