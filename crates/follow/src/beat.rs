@@ -145,6 +145,17 @@ impl Beat {
         self.attacks
     }
 
+    /// How much the attacks of `ago_s` back were like a beat: kick and snare count most, as cymbals fill the gaps.
+    pub(crate) fn accent(&self, ago_s: f32) -> f32 {
+        const WEIGHTS: [f32; BAND_COUNT] = [1.0, 1.0, 0.7, 0.3];
+        let lag = ago_s / DT_S;
+        let in_band = |(history, weight): (&[f32; LAGS], f32)| match history.get(lag as usize..lag as usize + 2) {
+            Some(&[near, far]) => weight * (near + (far - near) * lag.fract()),
+            _ => 0.0,
+        };
+        self.history.iter().zip(WEIGHTS).map(in_band).sum()
+    }
+
     fn index_of(period_s: f32) -> usize {
         (((period_s / SHORTEST_BEAT_S).ln() / PERIOD_STEP + 0.5) as usize).min(PERIODS - 1)
     }

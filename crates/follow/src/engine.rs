@@ -6,6 +6,7 @@ use souffleur_song::{Quarters, Song};
 use crate::beat::Beat;
 use crate::gate::Gate;
 use crate::presence::Presence;
+use crate::pulse::Pulse;
 use crate::score::{Reading, ScoreFollower};
 use crate::words::{WordFollower, WordReading};
 use crate::{DT_S, Estimate, GateState, Particle, Position, Settings, Target};
@@ -18,6 +19,7 @@ pub struct Engine {
     pub(crate) song: Arc<Song>,
     pub(crate) settings: Settings,
     beat: Box<Beat>,
+    pulse: Pulse,
     /// Only for a song that someone may sing.
     pub(crate) singing: Option<Box<Singing>>,
     pub(crate) score: Option<Box<ScoreFollower>>,
@@ -47,6 +49,7 @@ impl Engine {
         Self {
             settings,
             beat: Box::new(Beat::new()),
+            pulse: Pulse::default(),
             singing,
             score,
             words,
@@ -65,7 +68,7 @@ impl Engine {
 
     /// Forgets the performance, and waits for the start. The engine then behaves exactly like a new one.
     pub fn restart(&mut self) {
-        *self.beat = Beat::new();
+        (*self.beat, self.pulse) = (Beat::new(), Pulse::default());
         self.singing.iter_mut().for_each(|singing| *singing = Singing::new());
         self.score.iter_mut().for_each(|score| score.restart());
         self.words.iter_mut().for_each(|words| words.restart());
@@ -125,7 +128,7 @@ impl Engine {
             (None, Some(words)) => {
                 estimate.guess = words.position;
                 (estimate.confidence, estimate.next_line_in_s) = (words.confidence, words.next_line_in_s);
-                estimate.tempo_bpm = self.beat.tempo_bpm();
+                (estimate.tempo_bpm, estimate.beat_phase) = (self.beat.tempo_bpm(), self.pulse.step(&self.beat));
             }
             (None, None) => estimate.tempo_bpm = self.beat.tempo_bpm(),
         }

@@ -7,10 +7,12 @@ mod alignment;
 mod beat;
 mod engine;
 mod estimate;
+mod followed;
 mod gate;
 mod novelty;
 mod presence;
 mod probation;
+mod pulse;
 mod score;
 mod settings;
 mod words;
@@ -18,6 +20,7 @@ mod words;
 pub use alignment::{Alignment, OfflineAligner, SungWord};
 pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
+pub use followed::Followed;
 pub use settings::Settings;
 
 /// The time between frames, in the precision that the filters work in.

@@ -12,14 +12,22 @@ const JSON_VERSION: u32 = 1;
 #[derive(Clone, Copy)]
 pub(super) struct Format {
     pub(super) extension: &'static str,
-    pub(super) write: fn(&Song, &[TimedLine]) -> String,
+    pub(super) content: Content,
 }
 
-pub(super) const FORMATS: [Format; 4] = [
-    Format { extension: "lrc", write: lrc },
-    Format { extension: "srt", write: srt },
-    Format { extension: "vtt", write: web_vtt },
-    Format { extension: "json", write: json },
+#[derive(Clone, Copy)]
+pub(super) enum Content {
+    Words(fn(&Song, &[TimedLine]) -> String),
+    TempoMap,
+}
+
+pub(super) const FORMATS: [Format; 6] = [
+    Format { extension: "lrc", content: Content::Words(lrc) },
+    Format { extension: "srt", content: Content::Words(srt) },
+    Format { extension: "vtt", content: Content::Words(web_vtt) },
+    Format { extension: "json", content: Content::Words(json) },
+    Format { extension: "mid", content: Content::TempoMap },
+    Format { extension: "midi", content: Content::TempoMap },
 ];
 
 pub(super) fn by_extension(extension: &str) -> Option<Format> {
@@ -127,7 +135,8 @@ mod tests {
         let song = Song { title: "a]\n[b".to_owned(), lyrics, ..Song::default() };
         let sung = [(0, 1.0, 1.7), (1, 1.5, 2.0), (3, 59.9996, 59.9996), (3, 3600.0, 3601.0)];
         let sung = sung.map(|(word, start_s, end_s)| SungWord { word, start_s, end_s, confidence: 0.9 });
-        (by_extension(extension).unwrap().write)(&song, &timed_lines(&song.lyrics, &sung))
+        let Content::Words(write) = by_extension(extension).unwrap().content else { panic!("it holds no words") };
+        write(&song, &timed_lines(&song.lyrics, &sung))
     }
 
     #[test]

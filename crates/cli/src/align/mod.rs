@@ -10,11 +10,11 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command, arg};
-use souffleur_follow::{OfflineAligner, Settings, SungWord};
+use souffleur_follow::{Alignment, Followed, OfflineAligner, Settings, SungWord};
 use souffleur_listen::{Analyser, AudioFile};
 use souffleur_song::Song;
 
-use self::formats::{FORMATS, Format};
+use self::formats::{Content, FORMATS, Format};
 use crate::failure::{Failure, Outcome};
 use crate::input::{self, path_argument};
 use crate::progress::Progress;
@@ -26,7 +26,7 @@ pub(crate) fn command() -> Command {
     let paths = [
         pairs.help("A score, lyrics or a song file, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
-        arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json"),
+        arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json; or a tempo map: .mid"),
         arg!(--"out-dir" <FOLDER> "Writes word-timed lyrics there for each pair, named after its recording")
             .conflicts_with_all(["trace", "output"]),
     ];
@@ -54,7 +54,10 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     let output = match input::path(arguments, "output") {
         Some(path) => {
             let format = format.or_else(|| formats::by_extension(path.extension()?.to_str()?));
-            Some((path, format.ok_or_else(|| usage("-o must end in .lrc, .srt, .vtt or .json, or have a --format"))?))
+            Some((
+                path,
+                format.ok_or_else(|| usage("-o must end in .lrc, .srt, .vtt, .json or .mid, or have a --format"))?,
+            ))
         }
         None if format.is_some() => return Err(usage("--format needs -o or --out-dir")),
         None => None,
@@ -96,7 +99,7 @@ impl Job<'_> {
     fn run(&self, mut show_progress: impl FnMut(&AudioFile)) -> Outcome<Report> {
         let song = input::read_song(self.song, self.arguments)?;
         let word_count = song.lyrics.words.len();
-        if word_count == 0 && self.output.is_some() {
+        if word_count == 0 && self.output.is_some_and(|(_, format)| matches!(format.content, Content::Words(_))) {
             let name = self.song.display();
             return Err(Failure::Input(format!("{name} has no lyrics to time; --trace gives its position")));
         }
@@ -118,7 +121,10 @@ impl Job<'_> {
             file.finish()?;
         }
         if let Some((file, (_, format))) = output.zip(self.output) {
-            file.finish_with((format.write)(&song, &timed::timed_lines(&song.lyrics, &alignment.words)).as_bytes())?;
+            file.finish_with(&match format.content {
+                Content::Words(write) => write(&song, &timed::timed_lines(&song.lyrics, &alignment.words)).into_bytes(),
+                Content::TempoMap => self.tempo_map(&song, &alignment)?,
+            })?;
         }
 
         let mut warnings = input::song_warnings(&song, self.song);
@@ -131,5 +137,14 @@ impl Job<'_> {
         alignment.estimates.iter().for_each(|estimate| summary.add(estimate));
         let words = (word_count > 0).then(|| format!("{heard} of {word_count} words"));
         Ok(Report { summary: summary.into_text(&song), words, warnings })
+    }
+
+    fn tempo_map(&self, song: &Song, alignment: &Alignment) -> Outcome<Vec<u8>> {
+        let mut followed = Followed::default();
+        alignment.estimates.iter().for_each(|estimate| followed.push(estimate));
+        let [song_name, audio_name] = [self.song, self.audio].map(Path::display);
+        let unheard =
+            |_| Failure::Input(format!("{song_name} was not heard in {audio_name}, so there is no tempo map"));
+        followed.to_midi(song).map_err(unheard)
     }
 }

@@ -167,6 +167,32 @@ fn align_writes_a_trace_and_timed_words() {
 }
 
 #[test]
+fn align_writes_a_tempo_map_whose_markers_and_bars_fall_on_the_take() {
+    let (desk, song) = (Desk::new(), souffleur_demo::song());
+    let stretches = vec![Stretch { pause_s: 1.3, from: Quarters(0.0), to: Quarters(36.0) }];
+    let take = souffleur_demo::perform(&song, &Plan { stretches, rate_hz: 16_000, ..souffleur_demo::plan() });
+    desk.write("rubato.wav", &take.to_wav());
+    assert_eq!(desk.run("align song.xml rubato.wav -o map.mid").code, Some(0));
+    // The reader wants a note to be there, so a track with one is added.
+    let mut bytes = [desk.read("map.mid").as_slice(), b"MTrk\0\0\0\x07\0\x90\x3C\x5A\x60\x3C\0"].concat();
+    bytes[11] += 1;
+    let map = souffleur_song::read_bytes("map.mid", &bytes).unwrap();
+    let time_s = |place: Quarters| -> f64 {
+        let ends = map.tempi.iter().skip(1).map(|next| next.start.0).chain([f64::MAX]);
+        map.tempi.iter().zip(ends).map(|(at, end)| (end.min(place.0) - at.start.0).max(0.0) * 60.0 / at.bpm).sum()
+    };
+    let verse = map.sections.iter().find(|section| section.name == "Verse 1").unwrap();
+    let shift = verse.start - song.sections[1].start;
+    for bar in song.bars.iter().filter(|bar| bar.start.0 > 0.0 && bar.start.0 < 33.0) {
+        assert!(map.bars.iter().any(|own| own.start == bar.start + shift), "bar {}", bar.number);
+        assert!((take.quarter_at(time_s(bar.start + shift)).unwrap() - bar.start).0.abs() < 0.15, "bar {}", bar.number);
+    }
+    desk.write("short.wav", &desk.read("take.wav")[..10_000]);
+    let run = desk.run("align song.xml short.wav -o none.mid");
+    assert!(run.code == Some(3) && run.err.contains("was not heard in short.wav"), "{}", run.err);
+}
+
+#[test]
 fn a_bad_pair_stops_no_other_and_no_output_replaces_another_or_an_input() {
     let desk = Desk::new();
     let short = &desk.read("take.wav")[..40_000];
