@@ -11,6 +11,7 @@ mod params;
 mod place;
 mod plugin;
 mod prepare;
+mod remote;
 mod revise;
 mod rig;
 mod shared;

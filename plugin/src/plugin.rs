@@ -11,13 +11,14 @@ use crate::audio::{AudioThread, Controls, Playhead};
 use crate::editor::Window;
 use crate::params::Parameters;
 use crate::shared::Shared;
-use crate::{entry, worker};
+use crate::{entry, remote, worker};
 
 pub(crate) struct Souffleur {
     pub shared: Arc<Shared>,
     pub params: Arc<Parameters>,
     /// `None` if the system refused us a thread. Audio still passes.
     pub audio: Option<AudioThread>,
+    _remote: remote::Attachment,
 }
 
 /// Tells the host, on its main thread, that the project has changed.
@@ -31,7 +32,8 @@ impl Default for Souffleur {
             .inspect_err(|error| shared.notify(format!("The follower could not start: {error}")))
             .ok()
             .map(|worker| AudioThread::new(shared.clone(), worker));
-        Self { params: Arc::new(Parameters::new(shared.clone())), shared, audio }
+        let params = Arc::new(Parameters::new(shared.clone()));
+        Self { _remote: remote::attach(&shared, &params), params, shared, audio }
     }
 }
 

@@ -16,6 +16,7 @@ use souffleur_follow::{Estimate, Particle, Target};
 use souffleur_song::{CueMessage, Edition, InvalidSong, Pronunciation, Setup, Song};
 
 use crate::outputs::Outbox;
+use crate::remote::Remote;
 use crate::rig::{Action, Inbox, Rig};
 use crate::sung::Trail;
 
@@ -90,6 +91,7 @@ pub(crate) struct Shared {
     /// Set by the entry point, and called on the host's main thread.
     pub mark_dirty: Mutex<Option<Box<dyn Fn() + Send>>>,
     pub worker: OnceLock<Thread>,
+    pub remote: Remote,
     commands: Sender<Command>,
 }
 
@@ -114,6 +116,7 @@ impl Shared {
             song_edited: false.into(),
             mark_dirty: Mutex::default(),
             worker: OnceLock::new(),
+            remote: Remote::default(),
             commands,
         };
         (Arc::new(shared), receiver)
@@ -177,6 +180,7 @@ impl Shared {
     pub(crate) fn rewire(&self) {
         self.wiring_id.fetch_add(1, Release);
         self.wake_worker();
+        self.remote.refresh();
     }
 
     pub(crate) fn wiring_id(&self) -> u64 {

@@ -25,7 +25,7 @@ const SMALLEST_WITH_CHORDS: f32 = 34.0;
 const SUNG: Color32 = Color32::from_rgb(134, 122, 98);
 
 /// The line to show large: once a line has been sung to its end, the singer needs the next.
-pub(super) fn current_line(song: &Song, place: Place) -> usize {
+pub(crate) fn current_line(song: &Song, place: Place) -> usize {
     let shown = place.line(song);
     let Some(line) = place.sung_line(song).filter(|&line| Some(line) == shown) else { return shown.unwrap_or(0) };
     let last_syllable =

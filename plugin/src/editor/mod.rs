@@ -15,6 +15,7 @@ use nice_plug_egui::{
 };
 use parking_lot::Mutex;
 
+pub(crate) use self::lyrics::current_line;
 use self::screen::Screen;
 use crate::params::Parameters;
 use crate::plugin::{MarkDirty, Souffleur};
@@ -25,6 +26,8 @@ mod errands;
 mod fonts;
 mod gauges;
 mod lyrics;
+#[allow(dead_code)]
+mod remote;
 mod roll;
 mod screen;
 mod sections;
