@@ -28,6 +28,14 @@ pub struct Engine {
     held: Position,
 }
 
+/// One moment, as each kind of evidence hears it.
+#[derive(Clone, Copy)]
+struct Sound<'a> {
+    band: &'a Frame,
+    vocal: &'a Frame,
+    notes: &'a Frame,
+}
+
 pub(crate) struct Singing {
     pub model: VoiceModel,
     pub presence: Presence,
@@ -106,13 +114,27 @@ impl Engine {
     }
 
     pub fn step(&mut self, frame: &Frame) -> Estimate {
-        self.step_apart(frame, frame)
+        self.hear(Sound { band: frame, vocal: frame, notes: frame })
     }
 
     /// As [`step`](Self::step), where the singer has a microphone: the words and the sung pitch are heard in `vocal`,
-    /// and the notes, chords and beat in `frame`.
-    pub fn step_apart(&mut self, frame: &Frame, vocal: &Frame) -> Estimate {
-        let mut estimate = Estimate { time_s: frame.time_s, ..Estimate::default() };
+    /// the chords and the beat in `band`, and the notes wherever the score has them.
+    pub fn step_apart(&mut self, band: &Frame, vocal: &Frame) -> Estimate {
+        let mut notes = *band;
+        match &self.score {
+            Some(score) if score.is_sung_melody() => notes = *vocal,
+            Some(score) if score.has_voice() => {
+                simd::add_scaled(&mut notes.pitch_spectrum, 1.0, &vocal.pitch_spectrum);
+                simd::add_scaled(&mut notes.chroma, 1.0, &vocal.chroma);
+            }
+            _ => {}
+        }
+        self.hear(Sound { band, vocal, notes: &notes })
+    }
+
+    fn hear(&mut self, sound: Sound) -> Estimate {
+        let vocal = sound.vocal;
+        let mut estimate = Estimate { time_s: sound.band.time_s, ..Estimate::default() };
         if let Some(singing) = &mut self.singing {
             let voice = singing.model.hear(vocal);
             singing.presence.step(voice, self.settings.voice_sensitivity);
@@ -121,7 +143,7 @@ impl Engine {
         }
         let (notes, words) = simd::vectorised(
             #[inline(always)]
-            || self.read(frame),
+            || self.read(sound),
         );
         match (notes, words) {
             (Some(notes), words) => self.trust_notes(&notes, words, &mut estimate),
@@ -145,18 +167,18 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn read(&mut self, frame: &Frame) -> (Option<Reading>, Option<WordReading>) {
-        self.beat.step(frame);
+    fn read(&mut self, sound: Sound) -> (Option<Reading>, Option<WordReading>) {
+        self.beat.step(sound.band);
         if self.beat.has_surged() {
             self.words.iter_mut().for_each(|words| words.wait_afresh());
         }
         let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
         let words = match (&mut self.words, voice) {
-            (Some(words), Some((voice, presence))) => Some(words.step(frame, voice, presence)),
+            (Some(words), Some((voice, presence))) => Some(words.step(sound.band, voice, presence)),
             _ => None,
         };
         let Some(score) = &mut self.score else { return (None, words) };
-        (Some(score.step(frame, &self.beat, voice, &self.settings)), words)
+        (Some(score.step(sound.notes, &self.beat, voice, &self.settings)), words)
     }
 
     /// The score follower hears the phones of its syllables too, so it has the last word. The aligner, which is not

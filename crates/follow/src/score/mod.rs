@@ -151,6 +151,10 @@ impl ScoreFollower {
         self.events.has_voice
     }
 
+    pub(crate) fn is_sung_melody(&self) -> bool {
+        self.events.melody_only && self.events.has_lyrics
+    }
+
     pub(crate) fn restart(&mut self) {
         self.search.clear();
         self.take = Take::new(&self.events);

@@ -1,6 +1,7 @@
 //! Songs as a user prepares them: joined, arranged, saved and written for other programs.
 
 mod arrange;
+mod cues;
 mod files;
 mod join;
 
