@@ -20,3 +20,6 @@ mod sung;
 #[cfg(test)]
 mod testing;
 mod worker;
+
+#[doc(hidden)]
+pub use editor::bench::time_frames;

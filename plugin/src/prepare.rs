@@ -78,19 +78,28 @@ fn adopt(shared: &Shared, edition: Result<Edition, String>, typed: Option<String
 /// Writes a song file into `folder`, whole or not at all, under a name that no other file has.
 pub(crate) fn save(edition: &Edition, folder: &Path) -> io::Result<PathBuf> {
     let bytes = edition.to_file().map_err(io::Error::other)?;
+    write_new(&bytes, folder, &file_stem(&edition.song.title), SONG_FILE_EXTENSION)
+}
+
+/// Like [`save`], for the MIDI file of a take of the song of this `title`.
+pub(crate) fn save_tempo_map(midi: &[u8], title: &str, folder: &Path) -> io::Result<PathBuf> {
+    write_new(midi, folder, &format!("{} tempo map", file_stem(title)), "mid")
+}
+
+fn write_new(bytes: &[u8], folder: &Path, stem: &str, extension: &str) -> io::Result<PathBuf> {
     let mut draft =
         tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    draft.write_all(&bytes)?;
+    draft.write_all(bytes)?;
     draft.as_file().sync_all()?;
-    let (mut draft, stem) = (draft.into_temp_path(), file_stem(&edition.song.title));
-    let mut path = folder.join(format!("{stem}.{SONG_FILE_EXTENSION}"));
+    let mut draft = draft.into_temp_path();
+    let mut path = folder.join(format!("{stem}.{extension}"));
     for number in 2_u64.. {
         match draft.persist_noclobber(&path) {
             Ok(()) => break,
             Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => draft = refusal.path,
             Err(refusal) => return Err(refusal.error),
         }
-        path = folder.join(format!("{stem} {number}.{SONG_FILE_EXTENSION}"));
+        path = folder.join(format!("{stem} {number}.{extension}"));
     }
     Ok(path)
 }

@@ -113,7 +113,12 @@ fn rewrite(old: &Edition, mut new: Song, text: &str, may_drop_score: bool) -> Re
             old.read_again(add_text).map_err(|_| Refusal::WouldDropScore)
         }
         false if !may_drop_score => Err(Refusal::WouldDropScore),
-        _ => Ok(new.into()),
+        _ => {
+            // A cue whose place has gone waits to be moved. No part is left to accompany with.
+            let mut edition = Edition::from(new);
+            edition.setup.cues.clone_from(&old.setup.cues);
+            Ok(edition)
+        }
     }
 }
 
@@ -250,6 +255,24 @@ mod tests {
         let edited = super::revise(Some(&edition), &text("we all walk alone\n\nyou sing along")).unwrap();
         assert_eq!(edited.arranged().unwrap().lyrics, edition.arranged().unwrap().lyrics);
         assert_eq!(edited.song.sections[1].name, "Chorus");
+    }
+
+    #[test]
+    fn cues_outlast_every_revision_and_the_accompaniment_lasts_as_long_as_the_score() {
+        use souffleur_song::{Accompanist, Anchor, Cue, CueMessage, Mark};
+        let mut old = Edition::from(Song::clone(&testing::song()));
+        let at = Anchor::of(&old.song, Mark::Line(1)).unwrap();
+        old.setup.cues.push(Cue { at, send: CueMessage::Program { channel: 1, program: 5 } });
+        old.setup.accompaniment.push(Accompanist { part: 0, channel: 2 });
+        let own = text_of(&old.song);
+        let (respelt, longer) = (text(&own.replace("green", "grey")), text(&own.replace("two", "and two")));
+        for revision in [respelt, longer, correction(0, "won", false), Revision::Language(Some(Language::German))] {
+            let new = super::revise(Some(&old), &revision).unwrap();
+            assert_eq!(new.setup.cues[0].at.find(&new.song), Some(Mark::Line(1)), "{revision:?}");
+            assert_eq!(new.setup.accompaniment, old.setup.accompaniment);
+        }
+        let new = super::revise(Some(&old), &Revision::Text { text: "other".into(), may_drop_score: true }).unwrap();
+        assert_eq!((new.setup.cues, new.setup.accompaniment), (old.setup.cues, Vec::new()));
     }
 
     #[test]

@@ -176,6 +176,52 @@ impl Desktop {
         });
     }
 
+    /// At the default size. Each step is a list of clicks and the name of the picture that is taken after them.
+    fn tour(&mut self, steps: &[(&[(u32, u32)], &str)]) {
+        for (clicks, name) in steps {
+            clicks.iter().for_each(|&(x, y)| self.click(x, y));
+            for (suffix, width, height) in [("-small", 640, 420), ("-large", 1600, 1000), ("", 1000, 640)] {
+                self.resize(width, height);
+                self.play(0.8);
+                self.photograph(&format!("{name}{suffix}"));
+            }
+        }
+    }
+
+    fn wire_a_rig_and_go_on_stage(&mut self) {
+        let (rig, stage, add_cue, close) = ((580, 34), (505, 34), (910, 595), (946, 80));
+        let [accompaniment, cues, pedals, screens, tempo_map] = [160, 265, 330, 430, 550].map(|x| (x, 80));
+        let (second_part, line, osc, program, learn) = ((60, 240), (680, 152), (915, 252), (800, 252), (925, 205));
+        self.host.reset();
+        self.open_with(&Edition::open(Source::new(souffleur_demo::SONG_FILE_NAME, souffleur_demo::SONG_FILE)).unwrap());
+        self.resize(1000, 640);
+        self.follow_until_locked(12.0);
+        self.tour(&[
+            (&[rig], "rig-midi"),
+            (&[accompaniment, second_part], "rig-accompaniment"),
+            (&[cues, add_cue, line, program, add_cue, osc], "rig-cues"),
+            (&[screens], "rig-screens"),
+            (&[tempo_map], "rig-tempo-map"),
+            (&[pedals, learn], "rig-pedals"),
+            (&[close], "cued"),
+            (&[stage], "stage"),
+        ]);
+        let saved = self.host.save()["fields"]["souffleur"].as_str().unwrap().to_owned();
+        let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
+        assert_eq!(saved["setup"]["cues"].as_array().unwrap().len(), 2);
+        assert_eq!(saved["setup"]["accompaniment"].as_array().unwrap().len(), 1);
+    }
+
+    fn show_long_lines_on_stage(&mut self) {
+        let (stage, contrast, mirror) = ((505, 34), (820, 40), (895, 40));
+        let lyrics = "さくら さくら 野山も里も 見わたす限り かすみか雲か 朝日ににおう さくら さくら 花ざかり\n\
+            Through many dangers, toils and snares I have already come, and grace has brought me safe thus far, and grace will lead me home";
+        self.open_with(&souffleur_song::read_lyrics(lyrics).unwrap().into());
+        self.resize(1000, 640);
+        self.tour(&[(&[], "long"), (&[stage], "stage-long"), (&[contrast, mirror], "stage-mirrored")]);
+        self.wait_until("the stage is black", |desktop| desktop.pixels_of([0, 0, 0]) > 300_000);
+    }
+
     fn click(&mut self, x: u32, y: u32) {
         let script = format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3 mousemove 2 2");
         assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
@@ -242,6 +288,11 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.show_chords_and_other_scripts();
     desktop.close();
     desktop.arrange_a_score_with_separate_lyrics();
+    desktop.close();
+
+    desktop.wire_a_rig_and_go_on_stage();
+    desktop.close();
+    desktop.show_long_lines_on_stage();
     desktop.close();
 
     drop(desktop);

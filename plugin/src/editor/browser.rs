@@ -15,6 +15,13 @@ pub(super) enum Purpose {
     Open,
     Lyrics,
     Save,
+    TempoMap,
+}
+
+impl Purpose {
+    fn wants_folder(self) -> bool {
+        matches!(self, Self::Save | Self::TempoMap)
+    }
 }
 
 pub(super) enum Choice {
@@ -69,13 +76,13 @@ impl Browser {
         let mut footer = canvas.cut_bottom(&mut rect, 36.0, 8.0);
         let mut button =
             |width, label, emphasis| canvas.button(canvas.cut_right(&mut footer, width, 8.0), label, emphasis);
-        let saves_here = purpose == Purpose::Save && button(120.0, "Save here", Emphasis::Primary);
+        let saves_here = purpose.wants_folder() && button(120.0, "Save here", Emphasis::Primary);
         let cancelled = button(108.0, "Cancel", Emphasis::Plain);
         self.all_files ^= button(130.0, "Show all files", Emphasis::selected_if(self.all_files));
         let hint = match purpose {
             Purpose::Open => "Click a score, a lyrics file or a song file to open it.",
             Purpose::Lyrics => "Click the lyrics to sing to this score.",
-            Purpose::Save => "Choose a folder. No file in it is replaced.",
+            Purpose::Save | Purpose::TempoMap => "Choose a folder. No file in it is replaced.",
         };
         canvas.text(footer, Align2::LEFT_CENTER, hint, canvas.regular(14.0), MUTED);
 
@@ -87,7 +94,7 @@ impl Browser {
         match self.rows(ui, unit, rect.shrink(6.0 * unit)) {
             _ if is_repeat_click(ui) => {}
             Some(entry) if entry.is_folder => next = Some(entry.path.clone()),
-            Some(entry) if purpose != Purpose::Save => choice = Some(Choice::File(entry.path.clone())),
+            Some(entry) if !purpose.wants_folder() => choice = Some(Choice::File(entry.path.clone())),
             _ => {}
         }
         if let Some(folder) = next {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
+use copypasta::ClipboardProvider;
 use crossbeam_channel::{Receiver, TryRecvError};
 
 use crate::shared::Shared;
@@ -63,4 +64,9 @@ impl<T> Pending<T> {
         }
         result.ok()
     }
+}
+
+/// It waits for whichever program holds the clipboard, so it is for an errand.
+pub(super) fn read_clipboard() -> Result<String, String> {
+    copypasta::ClipboardContext::new().and_then(|mut c| c.get_contents()).map_err(|e| e.to_string())
 }

@@ -5,6 +5,7 @@ use egui::{Align2, Rect, pos2};
 use souffleur_follow::GateState;
 use souffleur_song::Song;
 
+use super::now::Status;
 use super::theme::*;
 use crate::place::Place;
 use crate::shared::Snapshot;
@@ -17,15 +18,6 @@ const CLIP_HOLD_S: f32 = 2.0;
 const VOICE_FRAMES: usize = 200;
 const FEWEST_VOICE_KEYS: f32 = 10.0;
 const NO_VALUE: &str = "–";
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
-    NoSong,
-    Off,
-    NoAudio,
-    Stalled,
-    Gate(GateState),
-}
 
 #[derive(Default)]
 pub(super) struct Gauges {
@@ -87,14 +79,12 @@ impl Gauges {
 }
 
 fn show_gate(canvas: &Canvas, mut rect: Rect, status: Status, confidence: f32, threshold: f32) {
-    let (name, caption, colour) = match status {
-        Status::NoSong => ("No song", "FOLLOWER", FAINT),
-        Status::Off => ("Off", "FOLLOWER", MUTED),
-        Status::NoAudio => ("No audio", "THE HOST SENDS NOTHING", MUTED),
-        Status::Stalled => ("Stalled", "AUDIO STILL PASSES", ALARM),
-        Status::Gate(GateState::Waiting) => ("Waiting", "CONFIDENCE", COOL),
-        Status::Gate(GateState::Locked) => ("Locked", "CONFIDENCE", GOOD),
-        Status::Gate(GateState::Unsure) => ("Unsure", "CONFIDENCE", ALARM),
+    let (name, colour) = status.name_and_colour();
+    let caption = match status {
+        Status::NoSong | Status::Off | Status::Held => "FOLLOWER",
+        Status::NoAudio => "THE HOST SENDS NOTHING",
+        Status::Stalled => "AUDIO STILL PASSES",
+        Status::Gate(_) => "CONFIDENCE",
     };
     canvas.caption(rect, caption);
     let live = matches!(status, Status::Gate(_));

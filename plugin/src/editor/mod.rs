@@ -15,28 +15,41 @@ use nice_plug_egui::{
 };
 use parking_lot::Mutex;
 
-pub(crate) use self::lyrics::current_line;
 use self::screen::Screen;
+#[allow(unused_imports)]
+pub(crate) use self::{stage::CountIn, typeset::current_line};
 use crate::params::Parameters;
 use crate::plugin::{MarkDirty, Souffleur};
 use crate::shared::Shared;
 
+pub(crate) mod bench;
 mod browser;
+mod controls;
+mod cue_marks;
 mod errands;
 mod fonts;
 mod gauges;
+mod live;
+mod look_ahead;
 mod lyrics;
-#[allow(dead_code)]
+mod mirror;
+mod now;
+mod pages;
 mod remote;
+mod rig;
 mod roll;
 mod screen;
 mod sections;
 mod settings;
 mod sheet;
 mod song;
+mod stage;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod top_bar;
+mod typeset;
+mod widgets;
 
 const DEFAULT_SIZE: egui::Vec2 = egui::vec2(1000.0, 640.0);
 const MIN_SIZE: egui::Vec2 = egui::vec2(640.0, 420.0);
@@ -125,6 +138,11 @@ impl NiceEguiApp for App {
         if self.shared.song_edited.swap(false, Relaxed) {
             self.executor.execute_gui(MarkDirty);
         }
+    }
+
+    fn editor_closed(&mut self) {
+        // Out of sight, learning would take the next note that is played for a pedal.
+        self.shared.learn(None);
     }
 
     fn resized(&mut self, size: WindowSize) {

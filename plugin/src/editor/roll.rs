@@ -4,6 +4,7 @@ use egui::{Align2, Color32, Rect, pos2, vec2};
 use souffleur_follow::{Particle, Target};
 use souffleur_song::{Note, Quarters, Song};
 
+use super::cue_marks::CueMarks;
 use super::theme::*;
 use crate::place::Place;
 use crate::shared::Snapshot;
@@ -17,15 +18,26 @@ const FEWEST_KEYS: f32 = 14.0;
 const PART_COLOURS: [Color32; 4] =
     [COOL, Color32::from_rgb(98, 190, 180), Color32::from_rgb(168, 140, 240), Color32::from_rgb(220, 134, 176)];
 
-pub(super) fn show(canvas: &Canvas, rect: Rect, song: &Song, place: Place, snapshot: &Snapshot) -> Option<Target> {
+/// `looked_at` takes the playhead's usual place while the user looks ahead.
+pub(super) fn show(
+    canvas: &Canvas,
+    rect: Rect,
+    song: &Song,
+    place: Place,
+    looked_at: Option<Quarters>,
+    snapshot: &Snapshot,
+    cues: &CueMarks,
+) -> Option<Target> {
     canvas.fill(rect, PANEL);
     let canvas = &canvas.clipped(rect.shrink2(vec2(4.0 * canvas.unit, 0.0)));
     let now = place.quarter.unwrap_or_default();
-    let playhead = rect.left() + PLAYHEAD_FRACTION * rect.width();
+    let origin = rect.left() + PLAYHEAD_FRACTION * rect.width();
     let scale = UNITS_PER_QUARTER * canvas.unit;
-    let x = |quarter: Quarters| playhead + (quarter - now).0 as f32 * scale;
+    let x = |quarter: Quarters| origin + (quarter - looked_at.unwrap_or(now)).0 as f32 * scale;
+    let playhead = x(now);
 
     let target = bars(canvas, rect, song, x);
+    cues.show_on_roll(canvas, rect, song, x);
     let mut field = rect;
     canvas.cut_top(&mut field, 22.0, 0.0);
     let lane = canvas.cut_bottom(&mut field, 16.0, 2.0);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, CursorIcon, FontId, Galley, Painter, Pos2, Rect, Response, Sense, Ui};
 
-use super::{DEFAULT_SIZE, fonts};
+use super::{DEFAULT_SIZE, fonts, mirror};
 
 pub(super) const BACKGROUND: Color32 = Color32::from_rgb(12, 13, 17);
 pub(super) const PANEL: Color32 = Color32::from_rgb(22, 24, 31);
@@ -20,6 +20,8 @@ pub(super) const LIMELIGHT: Color32 = Color32::from_rgb(255, 197, 66);
 pub(super) const DIMMED: Color32 = Color32::from_rgb(176, 142, 66);
 pub(super) const GOOD: Color32 = Color32::from_rgb(74, 222, 150);
 pub(super) const ALARM: Color32 = Color32::from_rgb(255, 112, 102);
+/// The marks of cues.
+pub(super) const CUE: Color32 = Color32::from_rgb(214, 140, 255);
 pub(super) const COOL: Color32 = Color32::from_rgb(112, 165, 255);
 
 /// True for the second click of a double-click. The first has changed what lies under the pointer.
@@ -27,11 +29,18 @@ pub(super) fn is_repeat_click(ui: &Ui) -> bool {
     ui.input(|input| input.pointer.button_double_clicked(egui::PointerButton::Primary))
 }
 
+/// Tells widgets apart by where they are.
+pub(super) fn key_of(rect: Rect) -> usize {
+    rect.left() as usize + 10_000 * rect.top().round() as usize
+}
+
 /// Draws in units that grow with the window, so that a larger window reads from further away.
 pub(super) struct Canvas<'a> {
     pub ui: &'a Ui,
     pub painter: Painter,
     pub unit: f32,
+    /// What is drawn will be flipped about this x, so clicks are looked for on the other side.
+    pub mirror_x: Option<f32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +62,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub(super) fn new(ui: &'a Ui, unit: f32) -> Self {
-        Self { ui, painter: ui.painter().clone(), unit }
+        Self { ui, painter: ui.painter().clone(), unit, mirror_x: None }
     }
 
     pub(super) fn clipped(&self, rect: Rect) -> Self {
@@ -96,6 +105,7 @@ impl<'a> Canvas<'a> {
     /// `key` tells widgets of the same `label` apart.
     pub(super) fn clickable(&self, rect: Rect, label: &str, key: usize) -> Response {
         let rect = rect.intersect(self.painter.clip_rect());
+        let rect = self.mirror_x.map_or(rect, |axis| mirror::flipped(rect, axis));
         let response = self.ui.interact(rect, self.ui.make_persistent_id((label, key)), Sense::click());
         response.on_hover_cursor(CursorIcon::PointingHand)
     }
@@ -105,7 +115,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub(super) fn button_response(&self, rect: Rect, label: &str, emphasis: Emphasis) -> Response {
-        let response = self.clickable(rect, label, (rect.left() + 10_000.0 * rect.top().round()) as usize);
+        let response = self.clickable(rect, label, key_of(rect));
         let (fill, ink) = match (emphasis, response.hovered()) {
             (Emphasis::Primary, false) => (LIMELIGHT, BACKGROUND),
             (Emphasis::Primary, true) => (LIMELIGHT.lerp_to_gamma(TEXT, 0.3), BACKGROUND),

@@ -6,14 +6,14 @@ mod words;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use copypasta::ClipboardProvider;
 use egui::{Align2, Rect, ScrollArea, TextEdit, Ui, UiBuilder};
 use souffleur_follow::Target;
 use souffleur_song::{Coverage, Language, Song};
 
 use self::words::Words;
 pub(super) use self::words::unpronounceable_warning;
-use super::errands::{Errands, Pending};
+use super::errands::{self, Errands, Pending};
+use super::pages::{Page, Route, Scene};
 use super::theme::*;
 use crate::revise::{self, Refusal, Revision};
 use crate::shared::{Command, Shared, Snapshot};
@@ -24,7 +24,6 @@ const MOST_TEXT_BYTES: usize = 256 << 10;
 type Clipboard = fn() -> Result<String, String>;
 
 pub(super) struct Sheet {
-    pub(super) is_open: bool,
     pub(super) clipboard: Clipboard,
     pronouncing: bool,
     /// What is in the box.
@@ -44,10 +43,7 @@ pub(super) struct Sheet {
 impl Default for Sheet {
     fn default() -> Self {
         Self {
-            is_open: false,
-            clipboard: || {
-                copypasta::ClipboardContext::new().and_then(|mut c| c.get_contents()).map_err(|e| e.to_string())
-            },
+            clipboard: errands::read_clipboard,
             pronouncing: false,
             text: String::new(),
             song: None,
@@ -65,15 +61,17 @@ impl Sheet {
     /// The window's own paste needs a key that many hosts keep for themselves.
     pub(super) fn paste(&mut self, errands: &mut Errands, use_at_once: bool) {
         let clipboard = self.clipboard;
-        (self.is_open, self.pronouncing, self.use_pasted) = (true, false, use_at_once);
+        (self.pronouncing, self.use_pasted) = (false, use_at_once);
         self.pasting = errands.run(move |_| clipboard());
     }
 
     pub(super) fn open_pronunciation(&mut self) {
-        (self.is_open, self.pronouncing, self.refusal) = (true, true, None);
+        (self.pronouncing, self.refusal) = (true, None);
     }
+}
 
-    pub(super) fn collect(&mut self, shared: &Shared, errands: &mut Errands) {
+impl Page for Sheet {
+    fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
         let refuse = |cause: String| Some(Refusal::Unreadable(cause));
         match self.pasting.collect() {
             Some(Ok(text)) if text.trim().is_empty() => self.refusal = refuse("The clipboard holds no text".into()),
@@ -83,7 +81,7 @@ impl Sheet {
             Some(Ok(text)) => {
                 (self.text, self.refusal) = (text.replace("\r\n", "\n"), None);
                 if self.use_pasted {
-                    self.revise(errands, Revision::Text { text: self.text.clone(), may_drop_score: false });
+                    self.revise(scene.errands, Revision::Text { text: self.text.clone(), may_drop_score: false });
                 }
             }
             Some(Err(cause)) => self.refusal = refuse(format!("No text could be read from the clipboard: {cause}")),
@@ -91,12 +89,13 @@ impl Sheet {
         }
         if let Some(outcome) = self.revising.collect() {
             if outcome == Ok(true) {
-                (self.is_open, self.song_text) = (false, self.text.clone());
+                self.song_text = self.text.clone();
+                scene.routes.extend(is_shown.then_some(Route::Close));
             }
             self.refusal = outcome.err();
         }
-        let document = shared.document.lock();
-        if self.is_open && document.song.as_ref().map(Arc::as_ptr) != self.song.as_ref().map(Arc::as_ptr) {
+        let document = scene.shared.document.lock();
+        if is_shown && document.song.as_ref().map(Arc::as_ptr) != self.song.as_ref().map(Arc::as_ptr) {
             self.song.clone_from(&document.song);
             let text = document.lyrics_text.clone().or_else(|| Some(revise::text_of(&document.edition.as_ref()?.song)));
             let was = std::mem::replace(&mut self.song_text, text.unwrap_or_default());
@@ -107,13 +106,8 @@ impl Sheet {
         }
     }
 
-    fn revise(&mut self, errands: &mut Errands, revision: Revision) {
-        if !self.revising.is_waiting() {
-            self.revising = errands.run(move |shared| apply(shared, revision));
-        }
-    }
-
-    pub(super) fn show(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, snapshot: &Snapshot, errands: &mut Errands) {
+    fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene) {
+        let (unit, snapshot) = (scene.unit, scene.snapshot);
         let canvas = Canvas::new(ui, unit);
         let song = snapshot.song.as_ref().filter(|song| !song.lyrics.words.is_empty());
         let mut revision = None;
@@ -124,10 +118,18 @@ impl Sheet {
             Some(song) if self.pronouncing => {
                 self.words.show(ui, unit, rect, song, &snapshot.pronunciations, &mut self.refusal)
             }
-            _ => self.text_box(ui, unit, rect, errands),
+            _ => self.text_box(ui, rect, scene),
         });
         if let Some(revision) = revision {
-            self.revise(errands, revision);
+            self.revise(scene.errands, revision);
+        }
+    }
+}
+
+impl Sheet {
+    fn revise(&mut self, errands: &mut Errands, revision: Revision) {
+        if !self.revising.is_waiting() {
+            self.revising = errands.run(move |shared| apply(shared, revision));
         }
     }
 
@@ -155,9 +157,10 @@ impl Sheet {
         revision
     }
 
-    fn text_box(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, errands: &mut Errands) -> Option<Revision> {
+    fn text_box(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene) -> Option<Revision> {
+        let unit = scene.unit;
         let canvas = Canvas::new(ui, unit);
-        let revision = self.text_buttons(&canvas, canvas.cut_bottom(&mut rect, 40.0, 8.0), errands);
+        let revision = self.text_buttons(&canvas, canvas.cut_bottom(&mut rect, 40.0, 8.0), scene);
         if let Some(refusal) = &self.refusal {
             let text = canvas.wrap(&refusal.to_string(), canvas.regular(15.0), TEXT, rect.width() - 28.0 * unit, 3);
             let banner = canvas.cut_bottom(&mut rect, text.size().y / unit + 24.0, 8.0);
@@ -186,10 +189,10 @@ impl Sheet {
         revision
     }
 
-    fn text_buttons(&mut self, canvas: &Canvas, mut rect: Rect, errands: &mut Errands) -> Option<Revision> {
+    fn text_buttons(&mut self, canvas: &Canvas, mut rect: Rect, scene: &mut Scene) -> Option<Revision> {
         let mut button = |label| canvas.button(canvas.cut_left(&mut rect, 92.0, 8.0), label, Emphasis::Plain);
         if button("Paste") {
-            self.paste(errands, false);
+            self.paste(scene.errands, false);
         }
         if button("Clear") {
             (self.text, self.refusal) = (String::new(), None);
@@ -202,7 +205,7 @@ impl Sheet {
         let used = canvas.button(canvas.cut_right(&mut rect, 170.0, 8.0), label, Emphasis::Primary);
         let unchanged = self.text == self.song_text && !self.text.is_empty();
         if canvas.button(canvas.cut_right(&mut rect, 92.0, 8.0), "Close", Emphasis::Plain) || (used && unchanged) {
-            self.is_open = false;
+            scene.go(Route::Close);
         }
         // A double-click must not answer the question that its first click raised.
         (used && !unchanged && !is_repeat_click(canvas.ui))

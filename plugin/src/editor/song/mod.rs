@@ -6,18 +6,17 @@ mod reading;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use egui::{Align2, Rect, ScrollArea, Ui, UiBuilder};
+use egui::{Align2, Rect, Ui};
 use souffleur_song::{Edition, Passage};
 
 use super::browser::Purpose;
 use super::errands::{Errands, Pending};
+use super::pages::{Page, Route, Scene};
 use super::theme::*;
 use crate::prepare::{self, Change};
-use crate::shared::Shared;
 
 #[derive(Default)]
 pub(super) struct SongPanel {
-    pub(super) is_open: bool,
     /// The loaded song, and its passages.
     edition: Option<(Arc<Edition>, Vec<Passage>)>,
     changing: Pending<bool>,
@@ -26,27 +25,13 @@ pub(super) struct SongPanel {
 }
 
 impl SongPanel {
-    /// True when a change or a save has just succeeded.
-    pub(super) fn collect(&mut self, shared: &Shared) -> bool {
-        let is_changed = self.changing.collect() == Some(true);
-        let loaded = shared.document.lock().edition.clone();
-        if loaded.as_ref().map(Arc::as_ptr) != self.edition.as_ref().map(|(edition, _)| Arc::as_ptr(edition)) {
-            self.edition = loaded.map(|edition| (edition.clone(), edition.song.passages()));
-            self.is_open &= self.edition.is_some();
-            self.saved_as = None;
-        }
-        let Some(saved_as) = self.saving.collect() else { return is_changed };
-        self.saved_as = saved_as;
-        self.saved_as.is_some()
-    }
-
-    pub(super) fn change(&mut self, errands: &mut Errands, change: Change) {
+    fn change(&mut self, errands: &mut Errands, change: Change) {
         if let Some((edition, _)) = self.edition.clone().filter(|_| !self.changing.is_waiting()) {
             self.changing = errands.run(move |shared| prepare::change(shared, &edition, change));
         }
     }
 
-    pub(super) fn save(&mut self, errands: &mut Errands, folder: PathBuf) {
+    fn save(&mut self, errands: &mut Errands, folder: PathBuf) {
         let Some((edition, _)) = self.edition.clone().filter(|_| !self.saving.is_waiting()) else { return };
         self.saving = errands.run(move |shared| {
             let report =
@@ -54,14 +39,40 @@ impl SongPanel {
             prepare::save(&edition, &folder).inspect_err(report).ok()
         });
     }
+}
 
-    /// Gives the purpose for which the user wants the file browser.
-    pub(super) fn show(&mut self, ui: &mut Ui, unit: f32, mut rect: Rect, errands: &mut Errands) -> Option<Purpose> {
-        let (edition, passages) = self.edition.as_ref()?;
+impl Page for SongPanel {
+    fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
+        let mut is_done = self.changing.collect() == Some(true);
+        let loaded = scene.shared.document.lock().edition.clone();
+        if loaded.as_ref().map(Arc::as_ptr) != self.edition.as_ref().map(|(edition, _)| Arc::as_ptr(edition)) {
+            self.edition = loaded.map(|edition| (edition.clone(), edition.song.passages()));
+            self.saved_as = None;
+        }
+        if let Some(saved_as) = self.saving.collect() {
+            is_done = saved_as.is_some();
+            self.saved_as = saved_as;
+        }
+        scene.routes.extend((is_done && is_shown).then_some(Route::EndBrowsing));
+    }
+
+    fn chosen(&mut self, purpose: Purpose, path: PathBuf, scene: &mut Scene) {
+        match purpose {
+            Purpose::Lyrics => self.change(scene.errands, Change::LyricsFile(Some(path))),
+            _ => self.save(scene.errands, path),
+        }
+    }
+
+    fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene) {
+        let Some((edition, passages)) = &self.edition else { return };
+        scene.shared.document.lock().guesses_seen = true;
+        let unit = scene.unit;
         let canvas = Canvas::new(ui, unit);
         let mut footer = canvas.cut_bottom(&mut rect, 40.0, 8.0);
         let [left, right] = canvas.tiles(rect, [1.0, 1.0]);
-        self.is_open = !canvas.button(canvas.cut_right(&mut footer, 92.0, 8.0), "Close", Emphasis::Plain);
+        if canvas.button(canvas.cut_right(&mut footer, 92.0, 8.0), "Close", Emphasis::Plain) {
+            scene.go(Route::Close);
+        }
         let mut button = |label| canvas.button(canvas.cut_left(&mut footer, 148.0, 8.0), label, Emphasis::Plain);
         let mut purpose = button("Save song file").then_some(Purpose::Save);
         let (setup, mut change) = (&edition.setup, None);
@@ -81,15 +92,8 @@ impl SongPanel {
         change = change.or(reading::show(ui, unit, right, edition));
         // The first click of two has moved the rows under the pointer.
         if let Some(change) = change.filter(|_| !is_repeat_click(ui)) {
-            self.change(errands, change);
+            self.change(scene.errands, change);
         }
-        purpose
+        scene.routes.extend(purpose.map(Route::Browse));
     }
-}
-
-fn scrolling(ui: &mut Ui, unit: f32, rect: Rect, name: &str) -> (ScrollArea, Ui) {
-    let mut area = ui.new_child(UiBuilder::new().max_rect(rect));
-    area.spacing_mut().item_spacing.y = 0.0;
-    area.spacing_mut().scroll.bar_width = 12.0 * unit;
-    (ScrollArea::vertical().id_salt(name).auto_shrink(false), area)
 }

@@ -4,6 +4,7 @@ use egui::{Align2, Color32, Rect, Sense, Ui, vec2};
 use souffleur_song::{Edition, Passage, Song};
 
 use crate::editor::theme::*;
+use crate::editor::widgets::scrolling;
 use crate::prepare::Change;
 
 const ROW_UNITS: f32 = 50.0;
@@ -23,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, unit: f32, mut rect: Rect, edition: &Edition, pa
     let dropped: Vec<_> = (0..passages.len()).filter(|&passage| is_dropped[passage]).collect();
 
     let mut new_order = None;
-    let (scroll, mut list) = super::scrolling(ui, unit, rect, "order");
+    let (scroll, mut list) = scrolling(ui, unit, rect, "order");
     scroll.show_rows(&mut list, ROW_UNITS * unit, order.len() + dropped.len(), |ui, rows| {
         for row in rows {
             let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_UNITS * unit), Sense::hover());

@@ -4,13 +4,14 @@ use egui::{Rect, Ui, pos2, vec2};
 use souffleur_song::{Edition, Encoding, StackedLyrics};
 
 use crate::editor::theme::*;
+use crate::editor::widgets::scrolling;
 use crate::prepare::Change;
 
 const BUTTON_UNITS: f32 = 30.0;
 const GAP_UNITS: f32 = 5.0;
 
 pub(super) fn show(ui: &mut Ui, unit: f32, rect: Rect, edition: &Edition) -> Option<Change> {
-    let (scroll, mut area) = super::scrolling(ui, unit, rect, "reading");
+    let (scroll, mut area) = scrolling(ui, unit, rect, "reading");
     let contents = |ui: &mut Ui| {
         let rest = ui.available_rect_before_wrap();
         let mut column = Column { canvas: Canvas::new(ui, unit), rest, change: None };

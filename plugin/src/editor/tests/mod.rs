@@ -11,8 +11,10 @@ use nice_plug::prelude::{GuiContextInner, Param, ParamPtr, ParamSetter, PluginAp
 use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
+mod rig;
 mod sheet;
 mod song;
+mod stage;
 
 use super::*;
 use crate::params::Inputs;
