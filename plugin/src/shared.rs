@@ -12,7 +12,7 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use crossbeam_queue::ArrayQueue;
 use parking_lot::Mutex;
-use souffleur_follow::{Estimate, Particle, Target};
+use souffleur_follow::{Estimate, Followed, Particle, Target};
 use souffleur_song::{CueMessage, Edition, InvalidSong, Pronunciation, Setup, Song};
 
 use crate::outputs::Outbox;
@@ -84,6 +84,8 @@ pub(crate) struct Shared {
     /// Held from reading the song to replacing it, so that no change undoes another. Not for the editor's thread.
     pub editing: Mutex<()>,
     pub snapshot: Mutex<Snapshot>,
+    /// The latest run that has locked.
+    pub followed: Mutex<Followed>,
     /// Shown in the editor until it is dismissed.
     pub notice: Mutex<Option<String>>,
     /// The user has changed the song, and the host has not been told yet.
@@ -112,6 +114,7 @@ impl Shared {
             document: Mutex::default(),
             editing: Mutex::default(),
             snapshot: Mutex::default(),
+            followed: Mutex::default(),
             notice: Mutex::default(),
             song_edited: false.into(),
             mark_dirty: Mutex::default(),
