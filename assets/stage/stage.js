@@ -97,7 +97,8 @@ function makeLine(words) {
   box.append(element);
   const { clientWidth: width, clientHeight: height } = box;
   const room = height * (isOverlay ? Math.min(0.55, 0.22 * look.size) : Math.min(0.56, 0.44 * Math.max(1, look.size)));
-  let size = look.size * (isOverlay ? 0.042 * width : Math.min(0.13 * width, 0.16 * height, 0.05 * (width + height)));
+  const usual = isOverlay ? 0.042 * width : Math.min(0.13 * width, 0.18 * height, 0.06 * (width + height));
+  let size = look.size * usual;
   for (; ; size *= 0.9) {
     element.style.fontSize = `${size}px`;
     if (element.offsetHeight <= room || size <= SMALLEST_TYPE_PX) break;
@@ -166,7 +167,9 @@ function drawCount(count) {
   const { unit, left, of } = count;
   if (unit === "seconds") return byId("count").append(`about ${left} s`);
   if (unit === "bars" || left > of) return byId("count").append(`${left} ${left === 1 ? unit.slice(0, -1) : unit}`);
-  for (let beat = of; beat > 0; beat--) byId("count").append(span(beat, beat === left ? "now" : beat > left ? "gone" : ""));
+  for (let beat = of; beat > 0; beat--) {
+    byId("count").append(span(beat, beat === left ? "now" : beat > left ? "gone" : ""));
+  }
 }
 
 function draw() {
@@ -260,7 +263,9 @@ addEventListener("DOMContentLoaded", () => {
   byId("contrast").onclick = () => changeLook({ contrast: !look.contrast });
   byId("mirror").onclick = () => changeLook({ mirror: !look.mirror });
   byId("fullscreen").hidden = !document.fullscreenEnabled;
-  byId("fullscreen").onclick = () => (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen());
+  byId("fullscreen").onclick = () => {
+    (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen()).catch(() => {});
+  };
   for (const name of ["click", "mousemove", "keydown"]) root.addEventListener(name, showControls);
   addEventListener("resize", applyLook);
   document.fonts.addEventListener("loadingdone", applyLook);

@@ -12,7 +12,7 @@ use clack_extensions::render::RenderMode;
 use serde_json::{Value, json};
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::take::TAKE;
-use souffleur_song::{Quarters, Song, read_lyrics};
+use souffleur_song::{Song, read_lyrics};
 
 const TOKEN: &str = "0123456789abcdefghjkmnpqrs";
 /// 10 ms.
@@ -119,7 +119,7 @@ fn the_page_follows_within_100_ms_of_the_engine() {
         delays_ms.push(stage.browser.eval(&shown_at).as_f64().unwrap() - before_ms);
         // The page moves on as soon as a line has been sung, which may be before the output does.
         let (line, shown) = (stage.host.value("Line") as usize, stage.browser.eval(CURRENT));
-        assert!([line - 1, line].map(|line| line_text(&TAKE.song, line)).contains(&shown), "{shown} at line {line}");
+        assert!([line.saturating_sub(1), line].map(|line| line_text(&TAKE.song, line)).contains(&shown), "{shown} at line {line}");
         lines.push(shown);
     }
     lines.dedup();
@@ -133,7 +133,7 @@ fn the_page_follows_within_100_ms_of_the_engine() {
 #[test]
 fn the_page_says_that_it_is_stale_and_comes_back_with_the_server() {
     let mut stage = Stage::new("stage-page-restart", &TAKE.song);
-    stage.play_to(16.0);
+    stage.play_to(20.0);
     stage.wait_for_state("no-audio");
     stage.browser.eval("window.neverReloaded = true");
     stage.host = Host::default();
@@ -144,6 +144,18 @@ fn the_page_says_that_it_is_stale_and_comes_back_with_the_server() {
     stage.load(&read_lyrics("Another song now\nwith other words").unwrap(), TOKEN);
     stage.browser.wait_for(&format!("{CURRENT} === 'Another song now' && !document.querySelector('.cut-off')"));
     assert_eq!(stage.browser.eval("window.neverReloaded"), true);
+}
+
+#[test]
+fn noise_in_place_of_the_band_is_shown_as_unsure() {
+    let mut stage = Stage::new("stage-page-unsure", &TAKE.song);
+    stage.play_to(20.0);
+    let hum: Vec<_> = (0..4410).map(|sample| 0.2 * (0.0737 * sample as f32).sin() * (0.413 * sample as f32).sin()).collect();
+    assert!((0..600).any(|_| {
+        stage.host.play(&hum, &[BLOCK]);
+        stage.browser.eval("document.getElementById('state').innerText") == "Unsure"
+    }));
+    stage.browser.screenshot("unsure");
 }
 
 #[test]
@@ -166,9 +178,10 @@ fn markup_in_a_song_is_shown_as_text() {
     let word = &mut song.lyrics.words[0];
     word.text.insert_str(0, MARKUP);
     word.syllables[0].text.insert_str(0, MARKUP);
-    (song.title, song.sections[0].name, song.sections[0].start) = (MARKUP.into(), MARKUP.into(), Quarters(0.0));
+    song.title = MARKUP.into();
+    song.sections.iter_mut().for_each(|section| section.name = MARKUP.into());
     let mut stage = Stage::new("stage-page-markup", &song);
-    for quarter in [0.0, 2.0] {
+    for quarter in [0.0, song.lyrics.words[1].start().unwrap().0] {
         stage.play_to(quarter);
         stage.browser.wait_for(if quarter > 0.0 { "document.querySelector('.sung')" } else { CURRENT });
         assert_eq!(stage.browser.eval(CURRENT), line_text(&song, 0));
@@ -179,11 +192,18 @@ fn markup_in_a_song_is_shown_as_text() {
 }
 
 #[test]
-fn the_word_is_lit_the_controls_last_and_the_overlay_is_clear() {
+fn the_entry_is_counted_in_the_word_is_lit_the_controls_last_and_the_overlay_is_clear() {
     let mut stage = Stage::new("stage-page-looks", &TAKE.song);
-    stage.play_to(15.0);
+    let entry = |word: usize| TAKE.song.lyrics.words[word].start().unwrap().0;
+    stage.play_to(entry(0) - 2.0);
+    stage.while_playing(|browser| {
+        browser.wait_for("document.querySelector('.counting #count .now') && !document.querySelector('.lit')");
+        browser.screenshot("count-in");
+    });
+    stage.play_to(entry(7));
     let lit = "document.querySelector('[data-state=locked] .current .lit')?.textContent";
     stage.while_playing(|browser| {
+        browser.wait_for("!document.querySelector('#controls.shown')");
         browser.wait_for(lit);
         browser.screenshot("tablet");
     });
