@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod chromium;
+mod wifi;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::sync::{Mutex, MutexGuard};
@@ -119,7 +120,10 @@ fn the_page_follows_within_100_ms_of_the_engine() {
         delays_ms.push(stage.browser.eval(&shown_at).as_f64().unwrap() - before_ms);
         // The page moves on as soon as a line has been sung, which may be before the output does.
         let (line, shown) = (stage.host.value("Line") as usize, stage.browser.eval(CURRENT));
-        assert!([line.saturating_sub(1), line].map(|line| line_text(&TAKE.song, line)).contains(&shown), "{shown} at line {line}");
+        assert!(
+            [line.saturating_sub(1), line].map(|line| line_text(&TAKE.song, line)).contains(&shown),
+            "{shown} at line {line}"
+        );
         lines.push(shown);
     }
     lines.dedup();
@@ -147,10 +151,23 @@ fn the_page_says_that_it_is_stale_and_comes_back_with_the_server() {
 }
 
 #[test]
+fn the_page_notices_a_network_that_falls_silent_and_recovers() {
+    let mut stage = Stage::new("stage-page-silence", &TAKE.song);
+    let wifi = wifi::Wifi::to(stage.port);
+    stage.port = wifi.port;
+    stage.open("");
+    wifi.set_dead(true);
+    stage.wait_for_state("stale");
+    wifi.set_dead(false);
+    stage.browser.wait_for("!document.querySelector('.cut-off')");
+}
+
+#[test]
 fn noise_in_place_of_the_band_is_shown_as_unsure() {
     let mut stage = Stage::new("stage-page-unsure", &TAKE.song);
     stage.play_to(20.0);
-    let hum: Vec<_> = (0..4410).map(|sample| 0.2 * (0.0737 * sample as f32).sin() * (0.413 * sample as f32).sin()).collect();
+    let hum: Vec<_> =
+        (0..4410).map(|sample| 0.2 * (0.0737 * sample as f32).sin() * (0.413 * sample as f32).sin()).collect();
     assert!((0..600).any(|_| {
         stage.host.play(&hum, &[BLOCK]);
         stage.browser.eval("document.getElementById('state').innerText") == "Unsure"
