@@ -16,7 +16,6 @@ use nice_plug_egui::{
 use parking_lot::Mutex;
 
 use self::screen::Screen;
-#[allow(unused_imports)]
 pub(crate) use self::{stage::CountIn, typeset::current_line};
 use crate::params::Parameters;
 use crate::plugin::{MarkDirty, Souffleur};

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::json;
 use souffleur_song::{Song, Word};
 
-use crate::editor::current_line;
+use crate::editor::{CountIn, current_line};
 use crate::remote::shortened;
 use crate::remote::view::{Source, View};
 
@@ -50,6 +50,7 @@ struct PlaceEvent {
     bar: Option<u32>,
     beat: Option<u32>,
     bpm: Option<u32>,
+    count_in: Option<Count>,
     progress: f64,
 }
 
@@ -61,6 +62,13 @@ struct Sung {
     /// The part of the word that is lit, in UTF-16 units.
     from: usize,
     to: usize,
+}
+
+#[derive(Clone, PartialEq, Serialize)]
+struct Count {
+    unit: &'static str,
+    left: u32,
+    of: Option<u32>,
 }
 
 impl Feed {
@@ -123,6 +131,7 @@ fn describe(view: &View) -> PlaceEvent {
         bar: bar.map(|bar| bar.number),
         beat: bar.map(|bar| bar.beat),
         bpm: Some(view.estimate.tempo_bpm.round() as u32).filter(|&bpm| bpm > 0),
+        count_in: count_in(view, song).filter(|_| view.is_locked()),
         progress: (place.progress(song) * 1000.0).round() / 1000.0,
     }
 }
@@ -146,4 +155,12 @@ fn lit_bytes(view: &View, word: &Word, index: usize) -> Option<Range<usize>> {
     let sounding = word.syllables.partition_point(|syllable| syllable.start <= quarter).saturating_sub(1);
     let start = word.syllables[..sounding].iter().map(|syllable| syllable.text.len()).sum();
     Some(start..start + word.syllables[sounding].text.len())
+}
+
+fn count_in(view: &View, song: &Song) -> Option<Count> {
+    Some(match CountIn::of(song, view.place, &view.estimate)? {
+        CountIn::Bars(left) => Count { unit: "bars", left: left as u32, of: None },
+        CountIn::Beats { left, of } => Count { unit: "beats", left, of: Some(of) },
+        CountIn::Seconds(left) => Count { unit: "seconds", left, of: None },
+    })
 }

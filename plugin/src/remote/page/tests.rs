@@ -5,7 +5,7 @@ use std::net::TcpStream;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use souffleur_song::{Line, Song, Word};
+use souffleur_song::{Line, Quarters, Song, Word};
 
 use super::server::{MESSAGE_DEADLINE, MOST_STRANGERS, REQUEST_DEADLINE};
 use super::*;
@@ -113,6 +113,15 @@ fn a_screen_gets_the_song_and_then_the_place_with_the_line_lead() {
     bench.source.shared.snapshot.lock().estimate = estimate;
     let place = &data(&bench.read(&mut screen))[0];
     assert_eq!((&place["line"], &place["sung"]["line"]), (&json!(2), &json!(1)));
+}
+
+#[test]
+fn an_entry_after_a_rest_is_counted_in() {
+    let mut song = Song::clone(&testing::song());
+    song.lyrics.words[3].syllables[0].end = Quarters(6.5);
+    song.lyrics.words[4].syllables[0].start = Quarters(9.0);
+    let mut bench = Bench::new(Arc::new(song), 7.5);
+    assert_eq!(data(&bench.ask(&get("events")))[1]["count_in"], json!({"unit": "beats", "left": 2, "of": 4}));
 }
 
 #[test]
