@@ -52,11 +52,11 @@ impl Panel {
 
     fn page(&mut self, canvas: &Canvas, mut rect: Rect, page: &mut Page, status: &PageStatus) {
         let now_s = canvas.ui.input(|input| input.time);
-        heading(canvas, &mut rect, "Stage page", ["Page on", "Page off"], &mut page.enabled);
+        page.enabled ^= canvas.switch(canvas.cut_top(&mut rect, ROW, GAP), "Stage page", page.enabled);
         if !page.enabled {
             let about = "Shows the words in a browser: on a tablet on the floor, or as an overlay in OBS. \
                          Only this computer can reach it until you open it to the network.";
-            return paragraph(canvas, rect, about, MUTED);
+            return canvas.paragraph(&mut rect, about, MUTED);
         }
         // The port that was found is kept, so that a bookmark leads to this instance next time too.
         page.port = page.port.or(status.port);
@@ -78,7 +78,7 @@ impl Panel {
             page.port = Some(port.saturating_sub(1).max(LOWEST_PORT));
         }
         if let Some(error) = &status.error {
-            paragraph(canvas, canvas.cut_top(&mut rect, 44.0, GAP), error, ALARM);
+            canvas.paragraph(&mut rect, error, ALARM);
             let mut row = canvas.cut_top(&mut rect, ROW, 0.0);
             if canvas.button(canvas.cut_left(&mut row, 150.0, 0.0), "Find a free port", Emphasis::Primary) {
                 page.port = None;
@@ -132,7 +132,7 @@ impl Panel {
             None if page.open_to_network => ("This computer is on no network.", ALARM),
             None => ("This address works on this computer only. For a tablet, choose Open to network.", MUTED),
         };
-        paragraph(canvas, rect, hint, colour);
+        canvas.paragraph(&mut rect, hint, colour);
     }
 
     fn address_row(&mut self, canvas: &Canvas, mut row: Rect, address: &str, label: &str, now_s: f64) {
@@ -175,7 +175,7 @@ impl Panel {
 
     fn osc(&mut self, ui: &mut Ui, mut rect: Rect, unit: f32, osc: &mut OscOut, shared: &Shared) {
         let canvas = Canvas::new(ui, unit);
-        heading(&canvas, &mut rect, "OSC out", ["OSC on", "OSC off"], &mut osc.enabled);
+        osc.enabled ^= canvas.switch(canvas.cut_top(&mut rect, ROW, GAP), "OSC out", osc.enabled);
         let presets = [("Everything", OscPreset::Souffleur), ("REAPER tempo", OscPreset::ReaperTempo)];
         for (cell, (label, preset)) in cells(canvas.cut_top(&mut rect, ROW, GAP), 2, unit).zip(presets) {
             if canvas.button(cell, label, Emphasis::selected_if(osc.preset == preset)) {
@@ -207,13 +207,13 @@ impl Panel {
             (_, Err(cause)) if text != osc.address => (cause, MUTED),
             (_, Ok(destination)) if text != osc.address => (format!("Press Set to use {destination}."), LIMELIGHT),
             (Some(error), _) => (error, ALARM),
-            (None, Ok(destination)) if osc.enabled => (format!("Sending to {destination}\n{} sent", status.sent), GOOD),
+            (None, Ok(destination)) if osc.enabled => (format!("{} messages sent to {destination}", status.sent), GOOD),
             _ if osc.preset == OscPreset::ReaperTempo => {
                 ("Sends REAPER the tempo, and the song's OSC cues.".into(), MUTED)
             }
             _ => ("Sends tempo, beats, lines and the song's OSC cues to lights or video.".into(), MUTED),
         };
-        paragraph(&canvas, rect, &note, colour);
+        canvas.paragraph(&mut rect, &note, colour);
 
         canvas.fill(field, BACKGROUND);
         let (field, font) = (field.shrink2(vec2(GAP, 7.0) * unit), canvas.regular(15.0));
@@ -230,20 +230,6 @@ impl Panel {
             self.draft = Some(text);
         }
     }
-}
-
-/// A title with its switch, cut from the top of `rect`.
-fn heading(canvas: &Canvas, rect: &mut Rect, title: &str, [on, off]: [&str; 2], enabled: &mut bool) {
-    let mut row = canvas.cut_top(rect, ROW, GAP);
-    let switch = canvas.cut_right(&mut row, 96.0, GAP);
-    *enabled ^= canvas.button(switch, if *enabled { on } else { off }, Emphasis::selected_if(*enabled));
-    canvas.text(row, Align2::LEFT_CENTER, title, canvas.bold(18.0), TEXT);
-}
-
-fn paragraph(canvas: &Canvas, rect: Rect, text: &str, colour: Color32) {
-    let font = canvas.regular(14.0);
-    let rows = (rect.height() / (1.25 * font.size)).max(1.0) as usize;
-    canvas.painter.galley(rect.min, canvas.wrap(text, font, colour, rect.width(), rows), colour);
 }
 
 fn cells(row: Rect, count: usize, unit: f32) -> impl Iterator<Item = Rect> {

@@ -17,7 +17,7 @@ fn panel() -> Rig {
 fn the_page_is_switched_on_opened_and_keeps_the_port_that_was_found() {
     let mut rig = panel();
     let page = |rig: &Rig| rig.shared.document.lock().rig.page.clone();
-    rig.click("Page off");
+    rig.click("Stage page");
     assert!(page(&rig).enabled && !page(&rig).open_to_network);
     rig.shared.document.lock().rig.page.token = "secret".into();
     *rig.shared.remote.page_status.lock() = PageStatus { port: Some(7684), screens: 2, ..PageStatus::default() };
@@ -44,7 +44,7 @@ fn the_page_is_switched_on_opened_and_keeps_the_port_that_was_found() {
 #[test]
 fn an_osc_address_is_entered_without_a_keyboard_and_used_only_once_it_is_set() {
     let mut rig = panel();
-    ["OSC off", "REAPER tempo", "Local", "Erase", "7"].into_iter().for_each(|label| rig.click(label));
+    ["OSC out", "REAPER tempo", "Local", "Erase", "7"].into_iter().for_each(|label| rig.click(label));
     assert_eq!(rig.shared.document.lock().rig.osc.address, "");
     rig.click("Set");
     let expected = OscOut { enabled: true, address: "127.0.0.1:8007".into(), preset: OscPreset::ReaperTempo };
