@@ -26,5 +26,6 @@ fn main() -> ExitCode {
             is_within_budget &= median < BUDGET;
         }
     }
-    if is_within_budget { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    // The budget is for an optimised build.
+    if is_within_budget || cfg!(debug_assertions) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

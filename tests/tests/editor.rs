@@ -206,6 +206,14 @@ impl Desktop {
             (&[close], "cued"),
             (&[stage], "stage"),
         ]);
+        self.wait_until("the stage shows that the audio has stopped", |desktop| desktop.pixels_of(ALARM) > 10_000);
+        self.photograph("stage-no-audio");
+        self.host.reset();
+        self.samples_played = 0;
+        for (seconds, name) in [(4.0, "stage-intro"), (2.0, "stage-count-in")] {
+            self.play(seconds);
+            self.photograph(name);
+        }
         let saved = self.host.save()["fields"]["souffleur"].as_str().unwrap().to_owned();
         let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
         assert_eq!(saved["setup"]["cues"].as_array().unwrap().len(), 2);
