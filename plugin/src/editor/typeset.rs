@@ -184,13 +184,24 @@ struct Row {
 impl Rows {
     /// Breaks words into rows of about equal length, so that no word is left alone on the last.
     fn flow(words: Vec<SetWord>, space: f32, width: f32) -> Self {
-        let total = words.iter().map(|word| word.size.x + space).sum::<f32>() - space;
-        let fair_width = total / (total / width).ceil();
+        let rows_within = |width: f32| {
+            let step = |(rows, x): (usize, f32), word: &SetWord| match x + space + word.size.x {
+                end if end <= width => (rows, end),
+                _ => (rows + 1, word.size.x),
+            };
+            words.iter().fold((0, f32::INFINITY), step).0
+        };
+        // The narrowest width that needs no more rows.
+        let (fewest, mut too_narrow, mut width) = (rows_within(width), 0.0, width);
+        while fewest > 1 && width - too_narrow > space.max(1.0) {
+            let middle = (too_narrow + width) / 2.0;
+            *if rows_within(middle) > fewest { &mut too_narrow } else { &mut width } = middle;
+        }
         let mut rows: Vec<Row> = Vec::new();
         for word in words {
             let size = word.size;
             match rows.last_mut() {
-                Some(row) if row.size.x < fair_width - space && row.size.x + space + size.x <= width => {
+                Some(row) if row.size.x + space + size.x <= width => {
                     row.size = vec2(row.size.x + space + size.x, row.size.y.max(size.y));
                     row.words.push(word);
                 }

@@ -19,15 +19,15 @@ struct Row {
 
 const CONTROLLERS: [Row; 4] = [
     Row { name: "Tempo", hint: "Rises with the tempo", number: |midi| &mut midi.tempo_cc },
-    Row { name: "Beat phase", hint: "A ramp from each beat to the next", number: |midi| &mut midi.beat_phase_cc },
-    Row { name: "Position", hint: "The share of the song that has passed", number: |midi| &mut midi.position_cc },
+    Row { name: "Beat phase", hint: "A ramp on each beat", number: |midi| &mut midi.beat_phase_cc },
+    Row { name: "Position", hint: "How far into the song", number: |midi| &mut midi.position_cc },
     Row { name: "Confidence", hint: "How sure the follower is", number: |midi| &mut midi.confidence_cc },
 ];
 const NOTES: [Row; 4] = [
     Row { name: "Beat", hint: "On each beat", number: |midi| &mut midi.beat_key },
-    Row { name: "Bar", hint: "On the first beat of each bar", number: |midi| &mut midi.bar_key },
-    Row { name: "Line", hint: "Its velocity is the line's number", number: |midi| &mut midi.line_key },
-    Row { name: "Section", hint: "Its velocity is the section's number", number: |midi| &mut midi.section_key },
+    Row { name: "Bar", hint: "On each first beat", number: |midi| &mut midi.bar_key },
+    Row { name: "Line", hint: "Velocity is its number", number: |midi| &mut midi.line_key },
+    Row { name: "Section", hint: "Velocity is its number", number: |midi| &mut midi.section_key },
 ];
 
 /// The rows at fault, and what is wrong.

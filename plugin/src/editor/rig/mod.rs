@@ -6,10 +6,15 @@ mod cues;
 mod midi_out;
 mod osc_text;
 mod pedals;
+mod tempo_map;
+
+use std::path::PathBuf;
 
 use egui::{Rect, Ui};
 
 use self::cues::Cues;
+use self::tempo_map::TempoMap;
+use super::browser::Purpose;
 use super::pages::{Page, Route, Scene};
 use super::remote;
 use super::theme::*;
@@ -22,6 +27,7 @@ enum Tab {
     Cues,
     Pedals,
     Remote,
+    TempoMap,
 }
 
 const TABS: &[(Tab, &str)] = &[
@@ -30,6 +36,7 @@ const TABS: &[(Tab, &str)] = &[
     (Tab::Cues, "Cues"),
     (Tab::Pedals, "Pedals"),
     (Tab::Remote, "Screens and OSC"),
+    (Tab::TempoMap, "Tempo map"),
 ];
 
 #[derive(Default)]
@@ -37,6 +44,7 @@ pub(super) struct RigPanel {
     tab: Tab,
     cues: Cues,
     remote: remote::Panel,
+    tempo_map: TempoMap,
 }
 
 impl RigPanel {
@@ -47,10 +55,15 @@ impl RigPanel {
 
 impl Page for RigPanel {
     fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
+        self.tempo_map.collect(scene, is_shown);
         // Out of sight, learning would take the next note that is played for a pedal.
         if !(is_shown && self.tab == Tab::Pedals) && scene.shared.learning().is_some() {
             scene.shared.learn(None);
         }
+    }
+
+    fn chosen(&mut self, _: Purpose, folder: PathBuf, scene: &mut Scene) {
+        self.tempo_map.export(folder, scene);
     }
 
     fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene) {
@@ -68,6 +81,7 @@ impl Page for RigPanel {
             Tab::MidiOut => midi_out::show(&canvas, rect, shared),
             Tab::Pedals => pedals::show(&canvas, rect, shared),
             Tab::Remote => self.remote.show(ui, rect, scene.unit, shared),
+            Tab::TempoMap => self.tempo_map.show(&canvas, rect, scene),
             Tab::Accompaniment | Tab::Cues => {
                 // A song that is being read again would bring back the cues that it started with.
                 let editing = shared.editing.try_lock();

@@ -34,6 +34,10 @@ impl OscText {
         let canvas = Canvas::new(ui, scene.unit);
         let (field, remark) = (canvas.cut_top(&mut rect, 30.0, 2.0), canvas.cut_top(&mut rect, 20.0, 2.0));
         canvas.fill(field, BACKGROUND);
+        if self.text.is_empty() {
+            let hint = field.shrink2(vec2(8.0 * scene.unit, 0.0));
+            canvas.text(hint, Align2::LEFT_CENTER, "/address", canvas.regular(15.0), FAINT);
+        }
         self.keys(&canvas, rect, scene);
         let message = parse(&self.text);
         let (text, ink) = match &message {
@@ -45,7 +49,7 @@ impl OscText {
         let edit =
             TextEdit::singleline(&mut self.text).font(canvas.regular(15.0)).text_color(TEXT).frame(egui::Frame::NONE);
         let mut area = ui.new_child(UiBuilder::new().max_rect(field.shrink2(vec2(8.0, 6.0) * scene.unit)));
-        area.add(edit.id_salt("osc").hint_text("/address").margin(0.0).desired_width(f32::INFINITY));
+        area.add(edit.id_salt("osc").margin(0.0).desired_width(f32::INFINITY));
         message.ok()
     }
 

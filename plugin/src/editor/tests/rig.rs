@@ -127,3 +127,22 @@ fn a_cue_without_its_place_is_shown_and_moved() {
     assert_eq!(rig.cues(), [Cue { at: Anchor::Bar { number: 3, time: 1 }, send }]);
     assert!(!rig.shows("Not found"));
 }
+
+#[test]
+fn a_followed_take_is_exported_beside_older_files() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("Counting tempo map.mid"), "kept").unwrap();
+    let mut rig = Rig::in_tab("Tempo map");
+    assert!(rig.shows("Nothing has been followed yet"));
+    for frame in 0..750 {
+        let mut estimate = testing::locked_at(f64::from(frame) / 25.0);
+        (estimate.time_s, estimate.guess) = (f64::from(frame) / 50.0, estimate.held);
+        rig.shared.followed.lock().push(&estimate);
+    }
+    rig.screen.browser.folder = Some(folder.path().into());
+    rig.clicks(&["Export tempo map", "Save here"]);
+    assert!(rig.shows("Saved as Counting tempo map 2.mid"));
+    let written = fs::read(folder.path().join("Counting tempo map 2.mid")).unwrap();
+    assert_eq!(written, rig.shared.followed.lock().to_midi(&testing::song()).unwrap());
+    assert_eq!(fs::read(folder.path().join("Counting tempo map.mid")).unwrap(), b"kept");
+}
