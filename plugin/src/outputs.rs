@@ -1,12 +1,16 @@
-//! The read-only parameters, and the outbox that carries their changes to an entry point.
+//! The read-only parameters, and the outbox that carries their changes and our MIDI to an entry point.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use crossbeam_queue::ArrayQueue;
 
-/// Every output changing at every tick of a five-second block.
-const OUTBOX_CAPACITY: usize = Output::ALL.len() * 512;
+use crate::rig::{KEYS, Message};
+
+/// Every output and controller changing at every tick of a five-second block, and as many notes.
+const OUTBOX_ROOM: usize = 16_384;
+/// Beyond that room, so that there is always a place to end every note, and the clock.
+const OUTBOX_RESERVE: usize = 2 * KEYS + 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Output {
@@ -82,16 +86,30 @@ pub(crate) struct Change {
     pub value: f64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Event {
+    Change(Change),
+    Midi { offset: u32, message: Message },
+}
+
 pub(crate) struct Outbox {
-    changes: ArrayQueue<Change>,
+    events: ArrayQueue<Event>,
     value_bits: [AtomicU64; Output::ALL.len()],
     /// The framework may split the host's block into several calls.
     block_offset: AtomicU32,
+    changes_lost: AtomicBool,
+    sounding_at_host: Box<[AtomicBool]>,
 }
 
 impl Default for Outbox {
     fn default() -> Self {
-        Self { changes: ArrayQueue::new(OUTBOX_CAPACITY), value_bits: Default::default(), block_offset: 0.into() }
+        Self {
+            events: ArrayQueue::new(OUTBOX_ROOM + OUTBOX_RESERVE),
+            value_bits: Default::default(),
+            block_offset: 0.into(),
+            changes_lost: false.into(),
+            sounding_at_host: (0..KEYS).map(|_| false.into()).collect(),
+        }
     }
 }
 
@@ -105,17 +123,37 @@ impl Outbox {
         self.block_offset.fetch_add(samples as u32, Relaxed)
     }
 
-    /// When full, the oldest change gives way, so that the host ends on the right value.
     pub(crate) fn push(&self, change: Change) {
         self.value_bits[change.output as usize].store(change.value.to_bits(), Relaxed);
-        self.changes.force_push(change);
+        if self.events.len() >= OUTBOX_ROOM || self.events.push(Event::Change(change)).is_err() {
+            self.changes_lost.store(true, Relaxed);
+        }
     }
 
-    /// Ends the host's block, and gives its changes in time order.
-    pub(crate) fn finish_block(&self, mut deliver: impl FnMut(Change)) {
-        self.block_offset.store(0, Relaxed);
-        while let Some(change) = self.changes.pop() {
-            deliver(change);
+    /// False if there was no room.
+    pub(crate) fn push_midi(&self, offset: u32, message: Message) -> bool {
+        (self.events.len() < OUTBOX_ROOM || message.ends_something())
+            && self.events.push(Event::Midi { offset, message }).is_ok()
+    }
+
+    /// Ends the host's block, and gives its events in time order. If changes were lost, it ends on the right values.
+    pub(crate) fn finish_block(&self, mut deliver: impl FnMut(Event)) {
+        let offset = self.block_offset.swap(0, Relaxed).saturating_sub(1);
+        (0..self.events.len()).filter_map(|_| self.events.pop()).for_each(&mut deliver);
+        if self.changes_lost.swap(false, Relaxed) {
+            for output in Output::ALL {
+                deliver(Event::Change(Change { offset, output, value: self.value(output) }));
+            }
+        }
+    }
+
+    /// A host may refuse an event. The end of a note that it has taken is offered again with the next block.
+    pub(crate) fn handed_over(&self, message: Message, taken: bool) {
+        let Some((note, begins)) = message.note() else { return };
+        if taken {
+            self.sounding_at_host[note].store(begins, Relaxed);
+        } else if !begins && self.sounding_at_host[note].load(Relaxed) {
+            self.push_midi(0, message);
         }
     }
 }

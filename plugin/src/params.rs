@@ -16,6 +16,9 @@ const KEY_BY_EAR: i32 = -7;
 const TUNING_BY_EAR: i32 = -51;
 /// About the time it takes to find a new line and draw breath.
 const LINE_LEAD_MS: i32 = 400;
+/// Some hosts know a parameter by its index, so the other inputs come after the outputs.
+const INPUTS_BEFORE_OUTPUTS: usize = 8;
+const STEP_IDS: [&str; 4] = ["next_line", "previous_line", "next_section", "previous_section"];
 
 #[derive(Params)]
 pub(crate) struct Inputs {
@@ -35,6 +38,18 @@ pub(crate) struct Inputs {
     pub line_lead_ms: IntParam,
     #[id = "sensitivity"]
     pub voice_sensitivity: IntParam,
+    #[id = "next_line"]
+    pub next_line: BoolParam,
+    #[id = "previous_line"]
+    pub previous_line: BoolParam,
+    #[id = "next_section"]
+    pub next_section: BoolParam,
+    #[id = "previous_section"]
+    pub previous_section: BoolParam,
+    #[id = "hold"]
+    pub hold: BoolParam,
+    #[id = "bypass"]
+    pub bypass: BoolParam,
 }
 
 impl Default for Inputs {
@@ -50,6 +65,12 @@ impl Default for Inputs {
             line_lead_ms: IntParam::new("Line lead", LINE_LEAD_MS, IntRange::Linear { min: 0, max: 2000 })
                 .with_unit(" ms"),
             voice_sensitivity: IntParam::new("Sensitivity", 0, IntRange::Linear { min: -100, max: 100 }).with_unit("%"),
+            next_line: BoolParam::new("Next line", false),
+            previous_line: BoolParam::new("Previous line", false),
+            next_section: BoolParam::new("Next section", false),
+            previous_section: BoolParam::new("Previous section", false),
+            hold: BoolParam::new("Hold", false),
+            bypass: BoolParam::new("Bypass", false).make_bypass(),
         }
     }
 }
@@ -71,11 +92,20 @@ impl From<&Inputs> for Controls {
         Self {
             follow: inputs.follow.value(),
             restart: inputs.restart.value(),
+            steps: [&inputs.next_line, &inputs.previous_line, &inputs.next_section, &inputs.previous_section]
+                .map(BoolParam::value),
+            hold: inputs.hold.value(),
+            bypass: inputs.bypass.value(),
             lead_s: f64::from(inputs.lead_ms.value()) / 1000.0,
             line_lead_s: inputs.line_lead_s(),
             settings,
         }
     }
+}
+
+/// A step that was saved while pressed must not be taken again when the project opens.
+pub(crate) fn forget_steps(state: &mut PluginState) {
+    state.params.retain(|id, _| !STEP_IDS.contains(&id.as_str()));
 }
 
 fn as_percent(param: FloatParam) -> FloatParam {
@@ -146,7 +176,9 @@ unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let outputs = Output::ALL.iter().zip(&self.outputs);
         let mut map = self.inputs.param_map();
+        let later_inputs = map.split_off(INPUTS_BEFORE_OUTPUTS);
         map.extend(outputs.map(|(output, param)| (output.id().into(), param.pointer(), String::new())));
+        map.extend(later_inputs);
         map
     }
 

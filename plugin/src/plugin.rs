@@ -9,7 +9,8 @@ use souffleur_follow::Engine;
 
 use crate::audio::{AudioThread, Controls, Playhead};
 use crate::editor::Window;
-use crate::params::Parameters;
+use crate::params::{self, Parameters};
+use crate::rig::Aux;
 use crate::shared::Shared;
 use crate::{entry, remote, worker};
 
@@ -37,21 +38,16 @@ impl Default for Souffleur {
     }
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
-        ..AudioIOLayout::const_default()
-    }
-}
-
 impl Plugin for Souffleur {
     const NAME: &'static str = "Souffleur";
     const VENDOR: &'static str = "Souffleur";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = entry::LAYOUTS;
+    // These only declare the ports: the entry points carry the MIDI.
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
+    const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
 
     type Editor = Window;
     type SysExMessage = ();
@@ -59,6 +55,10 @@ impl Plugin for Souffleur {
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        params::forget_steps(state);
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
@@ -90,7 +90,7 @@ impl Plugin for Souffleur {
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _: &mut AuxiliaryBuffers,
+        ports: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(audio) = &mut self.audio else { return ProcessStatus::Normal };
@@ -99,7 +99,16 @@ impl Plugin for Souffleur {
         let controls = Controls::from(&self.params.inputs);
         // The framework has copied the input to the output already, and we only read it.
         let channels = buffer.as_slice_immutable();
-        if catch_unwind(AssertUnwindSafe(|| audio.process(channels, &controls, playhead))).is_err() {
+        let mut outputs = ports.outputs.iter_mut().map(Buffer::as_slice);
+        let aux = Aux {
+            vocal: ports.inputs.first().map_or(&[], Buffer::as_slice_immutable),
+            click: outputs.next().unwrap_or_default(),
+            signals: std::array::from_fn(|_| match outputs.next() {
+                Some([signal, ..]) => &mut **signal,
+                _ => &mut [],
+            }),
+        };
+        if catch_unwind(AssertUnwindSafe(|| audio.process_with(channels, aux, &controls, playhead))).is_err() {
             self.shared.audio_fault.store(true, Relaxed);
             audio.start_over();
         }

@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use souffleur_song::{Edition, Setup, Song};
 
+use crate::rig::Rig;
 use crate::shared::Shared;
 
 const FIELD: &str = "souffleur";
@@ -21,6 +23,8 @@ struct Saved<'a> {
     guesses_seen: bool,
     lyrics_text: Option<Cow<'a, str>>,
     window_size: Option<[f32; 2]>,
+    #[serde(default)]
+    rig: Rig,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -48,6 +52,7 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
         guesses_seen: document.guesses_seen,
         lyrics_text,
         window_size: document.window_size,
+        rig: document.rig.clone(),
     };
     drop(document);
     let text = serde_json::to_string(&saved);
@@ -71,10 +76,14 @@ fn restore(shared: &Shared, saved: Saved) -> Result<(), Unreadable> {
     let setup = saved.setup.unwrap_or_default().into_owned();
     let edition = saved.song.map(|song| Edition { song: song.into_owned(), setup });
     let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
-    let document = shared.document.lock();
+    let mut document = shared.document.lock();
     let was_unread = document.unread.is_some();
     // Hosts restore the state for an undo too, which must not cost the performers their place.
-    let unchanged = !was_unread && document.edition.as_deref() == edition.as_ref();
+    let unchanged =
+        !was_unread && document.edition.as_deref().map(followed_part) == edition.as_ref().map(followed_part);
+    if unchanged && document.edition.as_deref() != edition.as_ref() {
+        document.edition = edition.clone().map(Arc::new);
+    }
     drop(document);
     match edition {
         _ if unchanged => shared.document.lock().lyrics_text = lyrics_text,
@@ -88,7 +97,15 @@ fn restore(shared: &Shared, saved: Saved) -> Result<(), Unreadable> {
     }
     let mut document = shared.document.lock();
     (document.window_size, document.guesses_seen) = (saved.window_size, saved.guesses_seen);
+    document.rig = saved.rig;
+    drop(document);
+    shared.rewire();
     Ok(())
+}
+
+/// What the follower depends on.
+fn followed_part(edition: &Edition) -> (&Song, &Option<Vec<usize>>) {
+    (&edition.song, &edition.setup.order)
 }
 
 /// For a stream that the framework would not take.

@@ -2,14 +2,17 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
-use souffleur_follow::{Engine, Estimate, Settings, Target};
+use souffleur_follow::{Engine, Estimate, GateState, Position, Settings, Target};
 use souffleur_listen::Frame;
 use souffleur_song::{Pronunciation, Quarters, Song};
 
+use crate::outputs::Output;
+use crate::rig::{self, Action, History, Pedal, Plan};
 use crate::shared::{Command, Shared};
 use crate::sung::{Melody, TRAIL_FRAMES, Trail};
 
@@ -28,19 +31,35 @@ pub(crate) struct Counts {
     pub frames: u64,
     pub restarts: u64,
     pub jumps: u64,
+    /// Of each of [`Action::STEPS`].
+    pub steps: [u64; 4],
 }
 
 pub(crate) struct Heard {
     pub frame: Frame,
+    /// From the side-chain, while that carries sound.
+    pub vocal: Option<Frame>,
+    /// False with Follow off, and during a hold.
+    pub following: bool,
+    /// `None` unless the host's transport rolls.
+    pub playhead_s: Option<f64>,
     pub settings: Settings,
     pub counts: Counts,
 }
 
-/// The worker overwrites these, so it is the worker that frees a song.
+/// The worker overwrites these, so it is the worker that frees a song or a plan.
 #[derive(Clone, Default)]
 pub(crate) struct Report {
     pub song: Option<Arc<Song>>,
     pub song_id: u64,
+    pub plan: Arc<Plan>,
+    pub wiring_id: u64,
+    /// How often the follower has been sent to the start or elsewhere.
+    pub placings: u64,
+    /// Where to, the last time.
+    pub placed_at: Position,
+    /// That was no restart.
+    pub relocated: bool,
     pub estimate: Estimate,
     /// Those of the last frame taken.
     pub counts: Counts,
@@ -81,6 +100,8 @@ pub(crate) fn spawn(
         melody: Melody::default(),
         trail: Trail::new(),
         frames_to_retry: 0,
+        history: History::default(),
+        may_have_jumped: false,
     };
     let thread = thread::Builder::new().name("souffleur".into()).spawn(move || worker.run(frames, &commands))?;
     shared.worker.get_or_init(|| thread.thread().clone());
@@ -101,6 +122,8 @@ struct Worker {
     melody: Melody,
     trail: Trail,
     frames_to_retry: u32,
+    history: History,
+    may_have_jumped: bool,
 }
 
 impl Worker {
@@ -116,11 +139,16 @@ impl Worker {
                 self.attempt(|worker| worker.obey(command));
                 last_work = Instant::now();
             }
+            self.learn_pedal();
+            if self.report.wiring_id != self.shared.wiring_id() {
+                self.attempt(Self::rewire);
+            }
             match heard {
                 Ok(heard) => {
                     self.attempt(|worker| worker.hear(&heard));
                     last_work = Instant::now();
                 }
+                Err(_) if self.shared.learning().is_some() => thread::park_timeout(BUSY_POLL),
                 Err(_) if self.report.song.is_none() && !self.shared.has_song() => thread::park(),
                 Err(_) => thread::park_timeout(if last_work.elapsed() < IDLE_AFTER { BUSY_POLL } else { IDLE_POLL }),
             }
@@ -155,7 +183,10 @@ impl Worker {
             Command::SetSong { song, id } => {
                 (self.report.song, self.report.song_id, self.engine) = (song, id, None);
                 self.pronunciations = Arc::default();
+                self.report.plan = Arc::default();
+                self.shared.followed.lock().clear();
                 self.restart();
+                self.rewire();
                 if let Some(song) = &self.report.song {
                     (self.pronunciations, self.melody) =
                         (souffleur_song::pronounce(&song.lyrics).into(), Melody::of(song));
@@ -164,8 +195,53 @@ impl Worker {
             }
             Command::Relocate(target) => self.relocate(target),
             Command::Restart => self.restart(),
-            Command::Act(_) | Command::Quit => {}
+            Command::Act(action) => self.act(action),
+            Command::Quit => {}
         }
+    }
+
+    fn act(&mut self, action: Action) {
+        match (action, &self.report.song) {
+            (Action::Hold, _) => _ = self.shared.holding.fetch_not(Relaxed),
+            (Action::Restart, _) => self.restart(),
+            (_, Some(song)) => {
+                let Estimate { held, state, .. } = self.report.estimate;
+                let sung = held.word.and_then(|word| song.lyrics.line_of_word(word));
+                // The next line may be on show already. While waiting, the output may not have caught up with a step.
+                let shown = (self.shared.outbox.value(Output::Line) as usize).checked_sub(1);
+                let line = sung.max(shown.filter(|_| state != GateState::Waiting));
+                rig::target_of(action, song, held, line).into_iter().for_each(|target| self.relocate(target));
+            }
+            (_, None) => {}
+        }
+    }
+
+    fn learn_pedal(&self) {
+        if let Some((trigger, action)) = self.shared.inbox.caught.pop().zip(self.shared.learning()) {
+            self.shared.change_rig(|rig| {
+                rig.pedals.retain(|pedal| pedal.action != action && pedal.trigger != trigger);
+                rig.pedals.push(Pedal { action, trigger });
+            });
+            self.shared.learn(None);
+        }
+    }
+
+    fn rewire(&mut self) {
+        self.report.wiring_id = self.shared.wiring_id();
+        let document = self.shared.document.lock();
+        // If the document has another song, that is on its way here, and brings its own plan.
+        let is_ours = document.song.as_ref().map(Arc::as_ptr) == self.report.song.as_ref().map(Arc::as_ptr);
+        let (rig, edition) = (document.rig.clone(), document.edition.clone().filter(|_| is_ours));
+        drop(document);
+        let (cues, accompaniment) = edition
+            .as_ref()
+            .map(|edition| (&edition.setup.cues[..], &edition.setup.accompaniment[..]))
+            .unwrap_or_default();
+        let plan = Plan::new(&rig, self.report.song.as_deref(), cues, accompaniment);
+        if let Some(complaint) = plan.complaint.as_ref().filter(|_| plan.complaint != self.report.plan.complaint) {
+            self.shared.notify(complaint);
+        }
+        self.report.plan = Arc::new(plan);
     }
 
     fn hear(&mut self, heard: &Heard) {
@@ -178,16 +254,30 @@ impl Worker {
         if restarted {
             self.restart();
         }
+        for (action, (now, before)) in Action::STEPS.into_iter().zip(heard.counts.steps.into_iter().zip(before.steps)) {
+            (before..now).for_each(|_| self.act(action));
+        }
         self.report.estimate.time_s = heard.frame.time_s;
+        let frames_lost = heard.counts.frames != before.frames + 1;
+        self.may_have_jumped |= !restarted && (frames_lost || heard.counts.jumps != before.jumps);
+        if !heard.following {
+            let was_waiting = self.report.estimate.state == GateState::Waiting;
+            self.stand_still();
+            self.report.estimate.state = if was_waiting { GateState::Waiting } else { GateState::Unsure };
+            return self.history.keep(&self.shared.followed, self.report.estimate, heard.playhead_s);
+        }
         if self.engine.is_none() {
             self.recover();
         }
         let Some(engine) = &mut self.engine else { return };
-        let frames_lost = heard.counts.frames != before.frames + 1;
-        if !restarted && (frames_lost || heard.counts.jumps != before.jumps) {
+        if std::mem::take(&mut self.may_have_jumped) {
             engine.hint_jump();
         }
-        self.report.estimate = (self.step)(engine, &heard.frame);
+        self.report.estimate = match &heard.vocal {
+            Some(vocal) => engine.step_apart(&heard.frame, vocal),
+            None => (self.step)(engine, &heard.frame),
+        };
+        self.history.keep(&self.shared.followed, self.report.estimate, heard.playhead_s);
         if self.trail.len() == TRAIL_FRAMES {
             self.trail.pop_front();
         }
@@ -215,6 +305,7 @@ impl Worker {
 
     /// Like `relocate`, this shows at once, even while the host sends no audio.
     fn restart(&mut self) {
+        (self.history, self.may_have_jumped) = Default::default();
         self.trail.clear();
         let estimate = &mut self.report.estimate;
         *estimate = Estimate::default();
@@ -222,7 +313,13 @@ impl Worker {
             estimate.held.quarter = Some(Quarters(0.0));
             estimate.tempo_bpm = song.written_bpm_at(Quarters(0.0)) as f32;
         }
+        self.note_placing(false);
         self.engine.iter_mut().for_each(Engine::restart);
+    }
+
+    fn note_placing(&mut self, relocated: bool) {
+        let report = &mut self.report;
+        (report.placings, report.placed_at, report.relocated) = (report.placings + 1, report.estimate.held, relocated);
     }
 
     fn relocate(&mut self, target: Target) {
@@ -237,6 +334,7 @@ impl Worker {
             }
             _ => {}
         }
+        self.note_placing(true);
         self.stand_still();
         self.engine.iter_mut().for_each(|engine| engine.relocate(target));
     }
@@ -245,7 +343,7 @@ impl Worker {
         self.trail.clear();
         let estimate = &mut self.report.estimate;
         (estimate.quarters_per_s, estimate.confidence) = (0.0, 0.0);
-        (estimate.pitch_hz, estimate.next_line_in_s) = (None, None);
-        estimate.state = souffleur_follow::GateState::Waiting;
+        (estimate.pitch_hz, estimate.next_line_in_s, estimate.beat_phase) = (None, None, None);
+        estimate.state = GateState::Waiting;
     }
 }

@@ -1,4 +1,4 @@
-//! The audio thread: samples in, frames to the worker, outputs to the outbox.
+//! The audio thread: samples in, frames to the worker, outputs and MIDI to the outbox.
 //!
 //! Outputs move on a grid of ticks that is counted from the last reset, so that they do not depend on the blocks.
 
@@ -9,12 +9,15 @@ use std::time::{Duration, Instant};
 use souffleur_follow::{GateState, Position, Settings};
 use souffleur_listen::Analyser;
 
+use self::side_chain::SideChain;
 use crate::outputs::{Change, Output};
 use crate::place::{LONGEST_CARRY_S, Place};
+use crate::rig::{Action, Aux, Conductor, Moment};
 use crate::shared::Shared;
 use crate::sung;
 use crate::worker::{Counts, Heard, WorkerLink};
 
+mod side_chain;
 #[cfg(test)]
 mod tests;
 
@@ -34,6 +37,10 @@ const SEEK_S: f64 = 0.1;
 pub(crate) struct Controls {
     pub follow: bool,
     pub restart: bool,
+    /// In the order of [`Action::STEPS`].
+    pub steps: [bool; 4],
+    pub hold: bool,
+    pub bypass: bool,
     pub lead_s: f64,
     pub line_lead_s: f64,
     pub settings: Settings,
@@ -50,6 +57,10 @@ pub(crate) struct AudioThread {
     worker: WorkerLink,
     rate_hz: u32,
     analyser: Analyser,
+    side_chain: SideChain,
+    conductor: Conductor,
+    /// The worker's count when the conductor last heard of it.
+    placings: u64,
     /// One tick long.
     mono: Vec<f32>,
     tick_filled: usize,
@@ -57,7 +68,12 @@ pub(crate) struct AudioThread {
     /// The count of the last frame that the ring had room for.
     frames_sent: u64,
     expected_sample: Option<i64>,
+    /// What turns the analyser's time into the playhead's, while that rolls.
+    playhead_lead_s: Option<f64>,
     restart_pressed: bool,
+    steps_pressed: [bool; 4],
+    hold_pressed: bool,
+    bypassed: bool,
     following: bool,
     offline: bool,
     patience: Duration,
@@ -76,12 +92,19 @@ impl AudioThread {
             worker,
             rate_hz,
             analyser: Analyser::new(rate_hz),
+            side_chain: SideChain::new(rate_hz),
+            conductor: Conductor::new(),
+            placings: 0,
             mono: vec![0.0; (rate_hz / TICKS_PER_S) as usize],
             tick_filled: 0,
             counts: Counts::default(),
             frames_sent: 0,
             expected_sample: None,
+            playhead_lead_s: None,
             restart_pressed: false,
+            steps_pressed: [false; 4],
+            hold_pressed: false,
+            bypassed: false,
             following: true,
             offline: false,
             patience: OFFLINE_PATIENCE,
@@ -97,8 +120,10 @@ impl AudioThread {
         if rate_hz != self.rate_hz {
             self.rate_hz = rate_hz;
             self.analyser = Analyser::new(rate_hz);
+            self.side_chain = SideChain::new(rate_hz);
             self.mono = vec![0.0; (rate_hz / TICKS_PER_S).max(1) as usize];
         }
+        self.conductor.wire.set_rate(rate_hz);
         self.start_over();
     }
 
@@ -108,10 +133,18 @@ impl AudioThread {
             self.start_over();
         } else {
             self.counts.jumps += 1;
+            self.silence();
         }
     }
 
+    /// Ends every note and the clock, where the host's block goes on.
+    pub(crate) fn silence(&mut self) {
+        self.conductor.silence(&self.shared.outbox, self.shared.outbox.advance(0));
+    }
+
     pub(crate) fn start_over(&mut self) {
+        self.silence();
+        self.side_chain.reset();
         self.analyser.reset();
         (self.tick_filled, self.expected_sample) = (0, None);
         self.restart();
@@ -122,30 +155,73 @@ impl AudioThread {
         (self.place, self.resend) = (Place::default(), true);
     }
 
+    #[cfg(test)]
     pub(crate) fn process(&mut self, channels: &[impl AsRef<[f32]>], controls: &Controls, playhead: Option<Playhead>) {
+        self.process_with(channels, Aux::default(), controls, playhead);
+    }
+
+    pub(crate) fn process_with(
+        &mut self,
+        channels: &[impl AsRef<[f32]>],
+        mut aux: Aux,
+        controls: &Controls,
+        playhead: Option<Playhead>,
+    ) {
         let length = channels.first().map_or(0, |channel| channel.as_ref().len());
-        let block_offset = self.shared.outbox.advance(length);
         self.notice_events(controls, playhead, length);
+        self.notice_presses(controls);
+        let block_offset = self.shared.outbox.advance(length);
 
         let mut done = 0;
         while done < length {
             let count = (self.mono.len() - self.tick_filled).min(length - done);
-            let mono = &mut self.mono[..count];
-            mono.fill(0.0);
-            let gain = 1.0 / channels.len() as f32;
-            for channel in channels {
-                mono.iter_mut().zip(&channel.as_ref()[done..]).for_each(|(sum, sample)| *sum += sample * gain);
-            }
+            self.side_chain.hear(mix(&mut self.mono[..count], aux.vocal, done));
+            mix(&mut self.mono[..count], channels, done);
             self.listen(count, controls);
+            self.conductor.wire.run(&self.shared.outbox, block_offset + done as u32, count);
+            self.conductor.signals.render(&mut aux, done, self.tick_filled, count, self.rate_hz);
             done += count;
             self.tick_filled += count;
             if self.tick_filled == self.mono.len() {
                 self.tick_filled = 0;
+                self.side_chain.tick();
                 if self.offline {
                     self.wait_for_worker();
                 }
                 self.tick(block_offset + done as u32 - 1, controls);
             }
+        }
+    }
+
+    fn notice_presses(&mut self, controls: &Controls) {
+        let pressed_before = std::mem::replace(&mut self.steps_pressed, controls.steps);
+        for (index, action) in Action::STEPS.into_iter().enumerate() {
+            if controls.steps[index] && !pressed_before[index] {
+                self.act(action);
+            }
+        }
+        if std::mem::replace(&mut self.hold_pressed, controls.hold) != controls.hold {
+            self.shared.holding.store(controls.hold, Relaxed);
+        }
+        if std::mem::replace(&mut self.bypassed, controls.bypass) != controls.bypass {
+            self.silence();
+        }
+        while let Some(trigger) = self.shared.inbox.presses.pop() {
+            if self.offline {
+                self.wait_for_worker();
+            }
+            let pedal = self.worker.reports.read().plan.pedals.iter().find(|pedal| pedal.trigger == trigger);
+            if let Some(action) = pedal.map(|pedal| pedal.action) {
+                self.act(action);
+            }
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Hold => _ = self.shared.holding.fetch_not(Relaxed),
+            Action::Restart => self.restart(),
+            step => self.counts.steps[step as usize] += u64::from(self.shared.has_song()),
         }
     }
 
@@ -163,6 +239,9 @@ impl AudioThread {
         if sought || (controls.follow && !self.following) {
             self.counts.jumps += 1;
         }
+        self.playhead_lead_s = playhead
+            .filter(|at| at.rolling)
+            .map(|at| at.sample as f64 / f64::from(self.rate_hz) - self.analyser.time_s());
         self.expected_sample = playhead.map(|at| at.sample.saturating_add(if at.rolling { length as i64 } else { 0 }));
         (self.offline, self.restart_pressed, self.following) = (offline, controls.restart, controls.follow);
     }
@@ -170,10 +249,17 @@ impl AudioThread {
     fn listen(&mut self, count: usize, controls: &Controls) {
         self.analyser.process(&self.mono[..count], |frame| {
             self.shared.raise_peak(frame.peak);
-            if controls.follow && self.shared.has_song() {
+            if self.shared.has_song() {
                 self.counts.frames += 1;
                 // If the ring is full the frame is lost, and the worker sees the gap in the count.
-                let heard = Heard { frame: *frame, settings: controls.settings, counts: self.counts };
+                let heard = Heard {
+                    frame: *frame,
+                    vocal: self.side_chain.frame(frame.time_s),
+                    following: controls.follow && !self.shared.is_holding(),
+                    playhead_s: self.playhead_lead_s.map(|lead_s| frame.time_s + lead_s),
+                    settings: controls.settings,
+                    counts: self.counts,
+                };
                 if self.worker.frames.push(heard).is_ok() {
                     self.frames_sent = self.counts.frames;
                 }
@@ -189,7 +275,9 @@ impl AudioThread {
         loop {
             let report = self.worker.reports.read();
             let progress = report.counts.frames;
-            let caught_up = progress >= self.frames_sent && report.song_id == self.shared.song_id();
+            let caught_up = progress >= self.frames_sent
+                && report.song_id == self.shared.song_id()
+                && report.wiring_id == self.shared.wiring_id();
             if caught_up || self.gave_up_at == Some(progress) {
                 return;
             }
@@ -213,11 +301,14 @@ impl AudioThread {
             }
         };
         if !self.shared.has_song() {
+            self.conductor.rest();
+            self.conductor.signals = Default::default();
             return Output::ALL.into_iter().for_each(|output| send(output, 0.0, false));
         }
         let current = report.song_id == self.shared.song_id() && report.counts.restarts == self.counts.restarts;
         let Some(song) = report.song.as_deref().filter(|_| current) else {
             // The worker has yet to answer for this song and this run. The other outputs hold.
+            self.conductor.rest();
             return [Output::Confidence, Output::Locked, Output::Pitch]
                 .into_iter()
                 .for_each(|output| send(output, 0.0, self.resend));
@@ -225,9 +316,13 @@ impl AudioThread {
 
         let estimate = &report.estimate;
         let age_s = self.analyser.time_s() - estimate.time_s;
-        let live = controls.follow && age_s < STALE_S;
+        if std::mem::replace(&mut self.placings, report.placings) != report.placings {
+            self.place = Place::default().moved_to(song, estimate, 0.0);
+            self.conductor.wait_at(report.placed_at, report.relocated);
+        }
+        let live = controls.follow && !self.shared.is_holding() && age_s < STALE_S;
+        let ahead_s = age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s;
         if live {
-            let ahead_s = age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s;
             self.place =
                 self.place.moved_to(song, estimate, ahead_s).cueing(song, estimate, ahead_s, controls.line_lead_s);
         } else if estimate.held != self.held {
@@ -242,7 +337,9 @@ impl AudioThread {
                 Output::Tempo => estimate.tempo_bpm.into(),
                 Output::Position => self.place.progress(song),
                 Output::Bar => bar.number.into(),
-                Output::BeatPhase => bar.beat_phase,
+                Output::BeatPhase => estimate.beat_phase.filter(|_| live).map_or(bar.beat_phase, |phase| {
+                    (f64::from(phase) + ahead_s * f64::from(estimate.tempo_bpm) / 60.0).fract()
+                }),
                 Output::Section => from_one(self.place.section(song)),
                 Output::Line => from_one(self.place.line(song)),
                 Output::Confidence => if live { estimate.confidence } else { 0.0 }.into(),
@@ -252,5 +349,21 @@ impl AudioThread {
             send(output, value, self.resend);
         }
         self.resend = false;
+
+        let (samples, bypassed) = (self.mono.len(), controls.bypass);
+        let (ahead_s, tick_s) = (live.then_some(ahead_s), samples as f64 / f64::from(self.rate_hz));
+        let moment = Moment { song, plan: &report.plan, estimate, ahead_s, bypassed, samples, tick_s };
+        self.conductor.tick(&self.shared, &moment);
     }
+}
+
+/// Fills `mono` with the mean of `channels`, from their sample `start` on.
+fn mix<'a>(mono: &'a mut [f32], channels: &[impl AsRef<[f32]>], start: usize) -> &'a [f32] {
+    mono.fill(0.0);
+    let gain = 1.0 / channels.len() as f32;
+    for channel in channels {
+        let samples = channel.as_ref().get(start..).unwrap_or_default();
+        mono.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample * gain);
+    }
+    mono
 }

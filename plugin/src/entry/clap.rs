@@ -3,14 +3,12 @@
 //! The host gets a copy of the framework's table with some functions replaced. Its `plugin_data` is still the
 //! framework's, so the functions that we leave alone work on the copy.
 
-use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::events::*;
 use clap_sys::ext::params::*;
 use clap_sys::ext::render::*;
 use clap_sys::ext::state::*;
@@ -21,8 +19,11 @@ use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use clap_sys::stream::clap_istream;
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
+use parking_lot::Mutex;
 
-use crate::outputs::{Change, Output};
+use super::clap_block::{self, clap_value};
+use super::ports::Spares;
+use crate::outputs::Output;
 use crate::plugin::Souffleur;
 use crate::shared::Shared;
 use crate::state;
@@ -86,6 +87,8 @@ struct Instance {
     inner: Tables,
     host: *const clap_host,
     shared: Arc<Shared>,
+    /// The audio thread only tries it, and hosts do not activate while they process.
+    spares: Mutex<Spares>,
     _wrapper: Arc<Wrapper<Souffleur>>,
 }
 
@@ -130,6 +133,7 @@ unsafe extern "C" fn create_plugin(
         plugin: clap_plugin {
             init: Some(init),
             destroy: Some(destroy),
+            activate: Some(activate),
             process: Some(process),
             get_extension: Some(get_extension),
             ..inner.plugin
@@ -138,7 +142,7 @@ unsafe extern "C" fn create_plugin(
         render: clap_plugin_render { set: Some(set_render_mode), ..inner.render },
         state: clap_plugin_state { load: Some(load_state), ..inner.state },
     };
-    Box::into_raw(Box::new(Instance { ours, inner, host, shared, _wrapper: wrapper })).cast()
+    Box::into_raw(Box::new(Instance { ours, inner, host, shared, spares: Mutex::default(), _wrapper: wrapper })).cast()
 }
 
 struct Host(*const clap_host);
@@ -190,68 +194,22 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     }
 }
 
-/// The host's event list, kept in time order although the framework and we fill it one after the other.
-struct OrderedEvents<'a> {
-    host: Option<&'a clap_output_events>,
-    latest: Cell<u32>,
-}
-
-impl OrderedEvents<'_> {
-    unsafe extern "C" fn push_for_framework(list: *const clap_output_events, event: *const clap_event_header) -> bool {
-        // SAFETY: `process` made `ctx` point at a `Self` that outlives the call, and the framework's event is whole.
-        unsafe { (*(*list).ctx.cast::<Self>()).push(event) }
+unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least: u32, most: u32) -> bool {
+    // SAFETY: the host's own call, passed on.
+    unsafe {
+        let this = Instance::of(plugin);
+        *this.spares.lock() = Spares::for_blocks_of(most as usize);
+        this.inner.plugin.activate.is_some_and(|activate| activate(plugin, rate_hz, least, most))
     }
-
-    /// # Safety
-    /// `event` heads a whole event.
-    unsafe fn push(&self, event: *const clap_event_header) -> bool {
-        // SAFETY: by the contract above; the host's list is valid during `process`.
-        unsafe {
-            self.latest.set((*event).time);
-            self.host.is_some_and(|host| host.try_push.is_some_and(|push| push(host, event)))
-        }
-    }
-
-    fn push_change(&self, change: Change) {
-        let event = clap_event_param_value {
-            header: clap_event_header {
-                size: size_of::<clap_event_param_value>() as u32,
-                time: change.offset.max(self.latest.get()),
-                space_id: CLAP_CORE_EVENT_SPACE_ID,
-                type_: CLAP_EVENT_PARAM_VALUE,
-                flags: 0,
-            },
-            param_id: change.output.host_id(),
-            cookie: ptr::null_mut(),
-            note_id: -1,
-            port_index: -1,
-            channel: -1,
-            key: -1,
-            value: clap_value(change.output, change.value),
-        };
-        // SAFETY: the event is whole, and starts with its header.
-        unsafe { self.push(ptr::from_ref(&event).cast()) };
-    }
-}
-
-/// The framework declares stepped parameters by their count, and all others from 0 to 1.
-fn clap_value(output: Output, value: f64) -> f64 {
-    if output.is_stepped() { value } else { value / output.max() }
 }
 
 unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
-    // SAFETY: the host's own call, passed on with an event list that lives until it returns.
+    // SAFETY: the host's own call, passed on.
     unsafe {
         let this = Instance::of(plugin);
         let (Some(block), Some(inner)) = (block.as_ref(), this.inner.plugin.process) else { return CLAP_PROCESS_ERROR };
-        let events = OrderedEvents { host: block.out_events.as_ref(), latest: Cell::new(0) };
-        let list = clap_output_events {
-            ctx: ptr::from_ref(&events).cast_mut().cast(),
-            try_push: Some(OrderedEvents::push_for_framework),
-        };
-        let status = inner(plugin, &clap_process { out_events: &list, ..*block });
-        this.shared.outbox.finish_block(|change| events.push_change(change));
-        status
+        let Some(mut spares) = this.spares.try_lock() else { return CLAP_PROCESS_ERROR };
+        clap_block::process(&this.shared, &mut spares, block, |block| inner(plugin, block))
     }
 }
 

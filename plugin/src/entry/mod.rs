@@ -1,7 +1,7 @@
 //! The symbols that hosts look for.
 //!
 //! The framework has no output parameters, so each entry point wraps the framework's own, marks the outputs as
-//! read-only, and delivers the outbox after each block.
+//! read-only, carries MIDI both ways, and delivers the outbox after each block.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -11,8 +11,13 @@ use parking_lot::Mutex;
 use crate::shared::Shared;
 
 mod clap;
+mod clap_block;
+mod ports;
 mod vst3;
+mod vst3_block;
 mod vst3_module;
+
+pub(crate) use ports::LAYOUTS;
 
 /// The framework builds the plugin with no argument and hides it afterwards, so this is where we meet.
 static NEWEST: Mutex<Option<Arc<Shared>>> = Mutex::new(None);

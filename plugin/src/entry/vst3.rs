@@ -1,14 +1,17 @@
-//! One VST3 instance: the framework's, with output parameters.
+//! One VST3 instance: the framework's, with output parameters and controller input.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::wrapper::vst3::Wrapper;
+use parking_lot::Mutex;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef};
 
-use crate::outputs::{Change, Output};
+use super::ports::{Spares, list};
+use super::vst3_block::{self, MIDI_IDS};
+use crate::outputs::Output;
 use crate::plugin::Souffleur;
 use crate::shared::Shared;
 use crate::state;
@@ -19,11 +22,13 @@ const LARGEST_STATE_BYTES: i64 = 256 << 20;
 pub(super) struct Instance {
     inner: Wrapper<Souffleur>,
     shared: Arc<Shared>,
+    /// The audio thread only tries it, and hosts do not set up while they process.
+    spares: Mutex<Spares>,
 }
 
 impl Instance {
     pub(super) fn new() -> Option<Self> {
-        super::construct(Wrapper::new).map(|(inner, shared)| Self { inner, shared })
+        super::construct(Wrapper::new).map(|(inner, shared)| Self { inner, shared, spares: Mutex::default() })
     }
 
     fn set_mode(&self, mode: int32) {
@@ -32,7 +37,8 @@ impl Instance {
 }
 
 impl Class for Instance {
-    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+    type Interfaces =
+        (IComponent, IEditController, IAudioProcessor, IMidiMapping, IProcessContextRequirements, IUnitInfo);
 }
 
 /// Passes methods of one interface to the framework unchanged.
@@ -62,11 +68,28 @@ impl IComponentTrait for Instance {
         fn getControllerClassId(id: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
         fn getBusCount(media: MediaType, direction: BusDirection) -> int32;
-        fn getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, index: int32, state: TBool) -> tresult;
         fn setActive(state: TBool) -> tresult;
         fn getState(stream: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: the host's own call, passed on. The framework succeeds only if it has filled `info`.
+        unsafe {
+            let result = self.inner.getBusInfo(media, direction, index, info);
+            // A click or a control signal must not reach the speakers unasked.
+            if result == kResultOk && (*info).busType == BusTypes_::kAux as BusType {
+                (*info).flags = 0;
+            }
+            result
+        }
     }
 
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
@@ -98,21 +121,42 @@ impl IEditControllerTrait for Instance {
         fn setComponentState(stream: *mut IBStream) -> tresult;
         fn setState(stream: *mut IBStream) -> tresult;
         fn getState(stream: *mut IBStream) -> tresult;
-        fn getParameterCount() -> int32;
-        fn getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         fn getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         fn normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        fn setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
         fn createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn getParameterCount(&self) -> int32 {
+        // SAFETY: the host's own call, passed on.
+        MIDI_IDS.len() as int32 + unsafe { self.inner.getParameterCount() }
+    }
+
+    unsafe fn getParamStringByValue(&self, id: ParamID, value: ParamValue, text: *mut String128) -> tresult {
+        // SAFETY: the host's own call, passed on. It gives `text` to be written.
+        unsafe {
+            if !MIDI_IDS.contains(&id) || text.is_null() {
+                return self.inner.getParamStringByValue(id, value, text);
+            }
+            text.write(wide(&format!("{:.0}", value * 127.0)));
+            kResultOk
+        }
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        // SAFETY: the host's own call, passed on.
+        if MIDI_IDS.contains(&id) { kResultOk } else { unsafe { self.inner.setParamNormalized(id, value) } }
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
         // SAFETY: the host's own call, passed on. The framework succeeds only if it has filled `info`.
         unsafe {
-            // The framework's own check of the index is off by one.
-            if index >= self.inner.getParameterCount() {
-                return kInvalidArgument;
+            if let Ok(beyond) = usize::try_from(index.saturating_sub(self.inner.getParameterCount())) {
+                let Some(id) = { MIDI_IDS }.nth(beyond).filter(|_| !info.is_null()) else { return kInvalidArgument };
+                let title = wide(&vst3_block::midi_name(id));
+                let flags = ParameterInfo_::ParameterFlags_::kIsReadOnly | ParameterInfo_::ParameterFlags_::kIsHidden;
+                info.write(ParameterInfo { id, title, shortTitle: title, flags, ..std::mem::zeroed() });
+                return kResultOk;
             }
             let result = self.inner.getParameterInfo(index, info);
             if result == kResultOk && Output::from_host_id((*info).id).is_some() {
@@ -125,6 +169,7 @@ impl IEditControllerTrait for Instance {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         match Output::from_host_id(id) {
             Some(output) => self.shared.outbox.value(output) / output.max(),
+            None if MIDI_IDS.contains(&id) => 0.0,
             // SAFETY: the host's own call, passed on.
             None => unsafe { self.inner.getParamNormalized(id) },
         }
@@ -140,11 +185,30 @@ impl IEditControllerTrait for Instance {
     }
 }
 
+fn wide(text: &str) -> String128 {
+    let mut units = text.encode_utf16().take(127);
+    std::array::from_fn(|_| units.next().unwrap_or(0) as TChar)
+}
+
+impl IMidiMappingTrait for Instance {
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: int32,
+        _: int16,
+        number: CtrlNumber,
+        id: *mut ParamID,
+    ) -> tresult {
+        let Some(found) = vst3_block::midi_id(number).filter(|_| bus == 0 && !id.is_null()) else {
+            return kResultFalse;
+        };
+        // SAFETY: the host gives `id` to be written.
+        unsafe { id.write(found) };
+        kResultOk
+    }
+}
+
 impl IAudioProcessorTrait for Instance {
     forward! { IAudioProcessorTrait:
-        fn setBusArrangements(
-            inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32
-        ) -> tresult;
         fn getBusArrangement(direction: BusDirection, index: int32, speakers: *mut SpeakerArrangement) -> tresult;
         fn canProcessSampleSize(size: int32) -> tresult;
         fn getLatencySamples() -> uint32;
@@ -152,10 +216,38 @@ impl IAudioProcessorTrait for Instance {
         fn getTailSamples() -> uint32;
     }
 
+    /// The main ports choose the layout. If the aux ports differ from it, the host is told to ask what they are.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        // SAFETY: the host's lists are as long as it says, and ours as we say.
+        unsafe {
+            let (inputs, outputs) = (list(inputs, input_count), list(outputs, output_count));
+            let (Some(&main), mono) = (outputs.first(), SpeakerArr::kMono) else { return kResultFalse };
+            let (ins, outs) = if inputs.len() > 1 || outputs.len() > 1 { (2, 5) } else { (1, 1) };
+            // The framework looks for each aux port one place too early.
+            let (mut our_inputs, mut our_outputs) = ([main; 2], [main, mono, mono, mono, mono]);
+            let result = self.inner.setBusArrangements(our_inputs.as_mut_ptr(), ins, our_outputs.as_mut_ptr(), outs);
+            let agree = |asked: &[SpeakerArrangement], ours: &[SpeakerArrangement]| {
+                (1..=ours.len()).contains(&asked.len())
+                    && asked.iter().zip(ours).all(|(asked, ours)| [0, ours.count_ones()].contains(&asked.count_ones()))
+            };
+            let agreed = agree(inputs, &[main; 2]) && agree(outputs, &[main, main, mono, mono, mono]);
+            if agreed && inputs[0] != 0 { result } else { kResultFalse }
+        }
+    }
+
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's own call, passed on.
         unsafe {
-            setup.as_ref().inspect(|setup| self.set_mode(setup.processMode));
+            if let Some(setup) = setup.as_ref() {
+                self.set_mode(setup.processMode);
+                *self.spares.lock() = Spares::for_blocks_of(setup.maxSamplesPerBlock.max(0) as usize);
+            }
             self.inner.setupProcessing(setup)
         }
     }
@@ -164,22 +256,13 @@ impl IAudioProcessorTrait for Instance {
         // SAFETY: the host's own call, passed on. Its data is valid until we return.
         unsafe {
             let Some(block) = data.as_ref() else { return kInvalidArgument };
-            let changes = ComRef::from_raw(block.outputParameterChanges);
+            let Some(mut spares) = self.spares.try_lock() else { return kResultFalse };
             if block.numSamples > 0 {
                 self.set_mode(block.processMode);
             }
-            let result = self.shared.guard("The audio thread", || self.inner.process(data));
-            self.shared.outbox.finish_block(|change| changes.into_iter().for_each(|list| add_point(list, change)));
-            result.unwrap_or(kInternalError)
-        }
-    }
-}
-
-fn add_point(changes: ComRef<IParameterChanges>, change: Change) {
-    // SAFETY: a `ComRef` is a living object, and so is the queue that it returns, if any.
-    unsafe {
-        if let Some(queue) = ComRef::from_raw(changes.addParameterData(&change.output.host_id(), &mut 0)) {
-            queue.addPoint(change.offset as int32, change.value / change.output.max(), &mut 0);
+            vst3_block::process(&self.shared, &mut spares, block, |block| {
+                self.shared.guard("The audio thread", || self.inner.process(block)).unwrap_or(kInternalError)
+            })
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crossbeam_queue::ArrayQueue;
 
-use super::{Action, Trigger};
+use super::{Action, Message, Trigger};
 
 /// From here up, controllers are channel modes. Hosts send them on every stop.
 pub(crate) const FIRST_MODE_CONTROLLER: u8 = 120;
@@ -18,6 +18,8 @@ const DOWN: u8 = 64;
 impl Action {
     pub(crate) const ALL: [Self; 6] =
         [Self::NextLine, Self::PreviousLine, Self::NextSection, Self::PreviousSection, Self::Hold, Self::Restart];
+    /// Those that move the follower by a step: the first of [`ALL`](Self::ALL).
+    pub(crate) const STEPS: [Self; 4] = [Self::NextLine, Self::PreviousLine, Self::NextSection, Self::PreviousSection];
 }
 
 pub(crate) struct Inbox {
@@ -45,6 +47,13 @@ impl Inbox {
     pub(crate) fn receive(&self, message: &[u8]) {
         if let Some(trigger) = self.press_in(message) {
             _ = if self.learning().is_some() { &self.caught } else { &self.presses }.push(trigger);
+        }
+    }
+
+    /// For formats that have note events of their own. The channel counts from 0.
+    pub(crate) fn receive_note(&self, channel: i16, key: i16) {
+        if let (0..16, 0..128) = (channel, key) {
+            self.receive(Message::note_on(channel as u8, key as u8, 127).bytes());
         }
     }
 

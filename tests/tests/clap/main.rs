@@ -32,6 +32,12 @@ fn the_parameter_ids_are_as_promised() {
         ("Confidence", 829_251_210, 1.0, true),
         ("Locked", 1_050_030_858, 1.0, true),
         ("Pitch", 106_677_056, 1.0, true),
+        ("Next line", 1_216_986_560, 1.0, false),
+        ("Previous line", 1_880_813_628, 1.0, false),
+        ("Next section", 1_073_614_233, 1.0, false),
+        ("Previous section", 968_882_589, 1.0, false),
+        ("Hold", 3_208_383, 1.0, false),
+        ("Bypass", 773_352_680, 1.0, false),
     ];
     assert_eq!(found, promised);
 }
