@@ -67,6 +67,6 @@ impl SideChain {
     }
 
     pub(super) fn frame(&self, time_s: f64) -> Option<Frame> {
-        self.in_use.then(|| Frame { time_s, ..*self.latest })
+        self.in_use.then_some(Frame { time_s, ..*self.latest })
     }
 }
