@@ -14,6 +14,10 @@ use souffleur_song::{Anchor, Cue, CueMessage, Mark, OscArgument};
 const BLOCK: usize = 882;
 const PAUSE: Duration = Duration::from_millis(5);
 
+fn state(ours: serde_json::Value) -> Vec<u8> {
+    json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}}).to_string().into_bytes()
+}
+
 /// Plays the first three lines, with a cue on the second. Gives what was received.
 fn perform(enabled: bool, preset: &str, mode: RenderMode) -> Vec<OscMessage> {
     let receiver = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
@@ -22,12 +26,12 @@ fn perform(enabled: bool, preset: &str, mode: RenderMode) -> Vec<OscMessage> {
     let send = CueMessage::Osc { address: "/cue/go".into(), arguments };
     let cue = Cue { at: Anchor::of(&TAKE.song, Mark::Line(1)).unwrap(), send };
     let osc = json!({"enabled": enabled, "address": receiver.local_addr().unwrap(), "preset": preset});
-    let ours = json!({"version": 1, "song": TAKE.song, "setup": {"cues": [cue]}, "rig": {"osc": osc}}).to_string();
+    let ours = json!({"version": 1, "song": TAKE.song, "setup": {"cues": [cue]}, "rig": {"osc": osc}});
 
     let mut host = Host::default();
     host.activate(TAKE.rate_hz, mode);
     host.play(&[0.0; BLOCK], &[BLOCK]);
-    host.load(json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().as_bytes());
+    host.load(&state(ours));
     let (mut messages, mut packet) = (Vec::new(), [0; 2048]);
     for block in TAKE.samples.chunks(BLOCK) {
         host.play(block, &[BLOCK]);
@@ -81,6 +85,23 @@ fn the_reaper_preset_sends_tempo_and_cues_alone() {
 #[test]
 fn nothing_is_sent_while_off() {
     assert_eq!(perform(false, "souffleur", RenderMode::Offline), []);
+}
+
+#[test]
+fn nothing_is_sent_while_bypassed() {
+    let receiver = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
+    let mut host = Host::default();
+    host.activate(TAKE.rate_hz, RenderMode::Realtime);
+    host.set("Bypass", 1.0);
+    host.play(&[0.0; BLOCK], &[BLOCK]);
+    let osc = json!({"enabled": true, "address": receiver.local_addr().unwrap()});
+    host.load(&state(json!({"version": 1, "rig": {"osc": osc}})));
+    let hears_within =
+        |time| receiver.set_read_timeout(Some(time)).and_then(|()| receiver.recv(&mut [0; 2048])).is_ok();
+    assert!(!hears_within(Duration::from_millis(300)));
+    host.set("Bypass", 0.0);
+    host.play(&[0.0; BLOCK], &[BLOCK]);
+    assert!(hears_within(Duration::from_secs(30)));
 }
 
 #[test]

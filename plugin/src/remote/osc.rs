@@ -79,8 +79,8 @@ fn run(source: &Source, pacer: &Pacer, socket: &UdpSocket, destination: SocketAd
         while let Some(cue) = shared.take_osc_cue() {
             messages.extend(cue_message(cue));
         }
-        // A bounce must not run the lights.
-        if shared.offline.load(Relaxed) {
+        // Neither a bounce nor a bypassed plugin may run the lights.
+        if shared.offline.load(Relaxed) || source.params.inputs.bypass.value() {
             continue;
         }
         if view.update(source, f64::from(source.params.inputs.lead_ms.value()) / 1000.0) {
