@@ -15,6 +15,8 @@ mod remote;
 mod revise;
 mod rig;
 mod shared;
+#[cfg(feature = "standalone")]
+pub mod standalone;
 mod state;
 mod sung;
 #[cfg(test)]

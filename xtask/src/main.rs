@@ -4,6 +4,7 @@ mod bundle;
 mod eval;
 mod install;
 mod licences;
+mod standalone;
 mod workspace;
 
 use std::process::ExitCode;
@@ -35,6 +36,7 @@ fn run() -> Result<()> {
                 .arg(arg!(--words "Follows by the words alone")),
             bundle::command(),
             install::command(),
+            standalone::command(),
             eval::command(),
             Command::new("bench").about("Measures the CPU time and memory that following takes"),
         ])
@@ -44,6 +46,7 @@ fn run() -> Result<()> {
         Some(("demo", arguments)) => demo(&workspace, arguments),
         Some(("bundle", arguments)) => bundle::run(&workspace, arguments),
         Some(("install", arguments)) => install::run(&workspace, arguments),
+        Some(("standalone", arguments)) => standalone::run(&workspace, arguments),
         Some(("eval", arguments)) => eval::run(&workspace, arguments),
         Some(("bench", _)) => workspace.cargo(&["bench", "--package", "souffleur", "--bench", "engine"]),
         _ => unreachable!("clap accepts only the commands above"),

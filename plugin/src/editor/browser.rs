@@ -9,6 +9,7 @@ use super::errands::{Errands, Pending};
 use super::theme::*;
 
 const ROW_UNITS: f32 = 36.0;
+const RECORDING_EXTENSIONS: &[&str] = &["flac", "mp3", "oga", "ogg", "wav"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -45,6 +46,8 @@ struct Listing {
 #[derive(Default)]
 pub(super) struct Browser {
     pub(super) folder: Option<PathBuf>,
+    /// In place of songs.
+    pub(super) lists_recordings: bool,
     listing: Option<Listing>,
     reading: Pending<Listing>,
     all_files: bool,
@@ -58,7 +61,8 @@ impl Browser {
 
     fn enter(&mut self, folder: PathBuf, errands: &mut Errands) {
         self.folder = Some(folder.clone());
-        self.reading = errands.run(move |_| Listing { entries: list(&folder), places: places() });
+        let extensions = if self.lists_recordings { RECORDING_EXTENSIONS } else { souffleur_song::EXTENSIONS };
+        self.reading = errands.run(move |_| Listing { entries: list(&folder, extensions), places: places() });
     }
 
     pub(super) fn show(
@@ -80,6 +84,7 @@ impl Browser {
         let cancelled = button(108.0, "Cancel", Emphasis::Plain);
         self.all_files ^= button(130.0, "Show all files", Emphasis::selected_if(self.all_files));
         let hint = match purpose {
+            _ if self.lists_recordings => "Click a recording to play it.",
             Purpose::Open => "Click a score, a lyrics file or a song file to open it.",
             Purpose::Lyrics => "Click the lyrics to sing to this score.",
             Purpose::Save | Purpose::TempoMap => "Choose a folder. No file in it is replaced.",
@@ -130,7 +135,8 @@ impl Browser {
         };
         let shown: Vec<_> = entries.iter().filter(|entry| entry.is_folder || entry.is_song || self.all_files).collect();
         if shown.is_empty() {
-            return say("No songs in this folder", MUTED);
+            let kind = if self.lists_recordings { "recordings" } else { "songs" };
+            return say(&format!("No {kind} in this folder"), MUTED);
         }
 
         let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
@@ -193,11 +199,11 @@ fn row(canvas: &Canvas, mut rect: Rect, entry: &Entry, hovered: bool) {
 }
 
 /// Folders first, then by name. Hidden files are left out.
-fn list(folder: &Path) -> Result<Vec<Entry>, String> {
+fn list(folder: &Path, extensions: &[&str]) -> Result<Vec<Entry>, String> {
     let entry = |found: fs::DirEntry| {
         let path = found.path();
         let extension = path.extension().unwrap_or_default();
-        let is_song = souffleur_song::EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        let is_song = extensions.iter().any(|known| extension.eq_ignore_ascii_case(known));
         let name = found.file_name().to_string_lossy().into_owned();
         // Reading a pipe or a device might never end.
         let kind = fs::metadata(&path).ok().filter(|kind| kind.is_dir() || kind.is_file())?;

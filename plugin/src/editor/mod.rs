@@ -21,6 +21,8 @@ use crate::params::Parameters;
 use crate::plugin::{MarkDirty, Souffleur};
 use crate::shared::Shared;
 
+#[cfg(feature = "standalone")]
+pub(crate) mod application;
 pub(crate) mod bench;
 mod browser;
 mod controls;

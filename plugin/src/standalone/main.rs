@@ -1,0 +1,5 @@
+//! `souffleur-standalone`: Souffleur without a DAW.
+
+fn main() -> std::process::ExitCode {
+    souffleur_plugin::standalone::run()
+}
