@@ -10,10 +10,11 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_host::events::EventFlags;
-use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::{MidiEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 
+use crate::midi::Midi;
 use crate::{files, heap};
 
 pub const LARGEST_BLOCK: usize = 8192;
@@ -87,6 +88,7 @@ pub struct Host {
     pub instance: PluginInstance<Handlers>,
     /// By parameter name.
     pub automation: BTreeMap<String, Vec<Point>>,
+    pub midi: Vec<Midi>,
     pub parameters: Vec<Parameter>,
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     input_events: EventBuffer,
@@ -129,6 +131,7 @@ impl Default for Host {
         Self {
             instance,
             automation: BTreeMap::new(),
+            midi: Vec::new(),
             parameters,
             processor: None,
             input_events: EventBuffer::new(),
@@ -168,7 +171,7 @@ impl Host {
             max_frames_count: LARGEST_BLOCK as u32,
         };
         self.processor = Some(self.instance.activate(|_, _| (), configuration).unwrap().start_processing().unwrap());
-        (self.samples_played, self.automation) = Default::default();
+        (self.samples_played, self.automation, self.midi) = Default::default();
     }
 
     fn deactivate(&mut self) {
@@ -180,7 +183,7 @@ impl Host {
     pub fn reset(&mut self) {
         let (heap_calls, ()) = heap::calls_during(|| self.processor.as_mut().unwrap().reset());
         assert_eq!(heap_calls, 0, "reset used the heap");
-        (self.samples_played, self.automation) = Default::default();
+        (self.samples_played, self.automation, self.midi) = Default::default();
     }
 
     fn id(&self, name: &str) -> ClapId {
@@ -195,6 +198,16 @@ impl Host {
     /// Takes effect with the next block.
     pub fn set(&mut self, name: &str, value: f64) {
         self.input_events.push(&ParamValueEvent::new(0, self.id(name), Pckn::match_all(), value));
+    }
+
+    /// Arrives with the next block.
+    pub fn send_midi(&mut self, bytes: [u8; 3]) {
+        self.input_events.push(&MidiEvent::new(0, 0, bytes));
+    }
+
+    /// As CLAP's own kind of event. The channel counts from 0.
+    pub fn send_note(&mut self, channel: u16, key: u16) {
+        self.input_events.push(&NoteOnEvent::new(0, Pckn::new(0u16, channel, key, 0u32), 1.0));
     }
 
     /// The value that a parameter had once `sample` was played.
@@ -217,17 +230,26 @@ impl Host {
 
     /// Panics unless the audio passes bit for bit, the heap is left alone, and the events are in order.
     pub fn process(&mut self, channels: [&[f32]; 2]) {
+        self.process_ports(channels, None);
+    }
+
+    /// With `vocal` every port is connected, and the channels of the aux outputs are returned: two of click, beat
+    /// phase, tempo and position.
+    pub fn process_ports(&mut self, channels: [&[f32]; 2], vocal: Option<&[f32]>) -> Vec<Vec<f32>> {
         let (length, transport) = (channels[0].len(), self.transport());
-        let (mut input, mut output) = (channels.map(<[f32]>::to_vec), [vec![0.5; length], vec![0.5; length]]);
-        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
-        let inputs = input_ports.with_input_buffers([AudioPortBuffer {
+        let mut input = vec![channels.map(<[f32]>::to_vec)];
+        input.extend(vocal.map(|vocal| [vocal.to_vec(), vocal.to_vec()]));
+        let widths: &[usize] = if vocal.is_some() { &[2, 2, 1, 1, 1] } else { &[2] };
+        let mut output: Vec<_> = widths.iter().map(|&width| vec![vec![0.5; length]; width]).collect();
+        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(7, 5));
+        let inputs = input_ports.with_input_buffers(input.iter_mut().map(|port| AudioPortBuffer {
             latency: 0,
-            channels: AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable)),
-        }]);
-        let mut outputs = output_ports.with_output_buffers([AudioPortBuffer {
+            channels: AudioPortBufferType::f32_input_only(port.iter_mut().map(InputChannel::variable)),
+        }));
+        let mut outputs = output_ports.with_output_buffers(output.iter_mut().map(|port| AudioPortBuffer {
             latency: 0,
-            channels: AudioPortBufferType::f32_output_only(output.iter_mut().map(Vec::as_mut_slice)),
-        }]);
+            channels: AudioPortBufferType::f32_output_only(port.iter_mut().map(Vec::as_mut_slice)),
+        }));
         let (events_in, mut events_out) = (self.input_events.as_input(), self.output_events.as_output());
         let processor = self.processor.as_mut().unwrap();
         let (heap_calls, status) = heap::calls_during(|| {
@@ -235,10 +257,11 @@ impl Host {
         });
         status.unwrap();
         assert_eq!(heap_calls, 0, "process used the heap at sample {}", self.samples_played);
-        for (played, heard) in channels.iter().zip(&output) {
+        for (played, heard) in channels.iter().zip(&output[0]) {
             assert!(played.iter().zip(heard).all(|(a, b)| a.to_bits() == b.to_bits()), "the audio was changed");
         }
         self.record_events(length);
+        output.into_iter().skip(1).flatten().collect()
     }
 
     fn transport(&self) -> TransportEvent {
@@ -268,10 +291,12 @@ impl Host {
             let offset = event.header().time() as usize;
             assert!((latest..length).contains(&offset), "an event is out of order");
             latest = offset;
+            let sample = self.samples_played + offset;
+            self.midi.extend(event.as_event::<MidiEvent>().map(|event| Midi { sample, bytes: event.data() }));
             let Some(change) = event.as_event::<ParamValueEvent>() else { continue };
             let parameter = self.parameters.iter().find(|parameter| Some(parameter.id) == change.param_id()).unwrap();
             assert!((0.0..=parameter.max).contains(&change.value()), "{} is out of range", parameter.name);
-            let point = Point { sample: self.samples_played + offset, value: change.value() };
+            let point = Point { sample, value: change.value() };
             self.automation.entry(parameter.name.clone()).or_default().push(point);
         }
         self.input_events.clear();

@@ -3,4 +3,5 @@
 pub mod files;
 pub mod heap;
 pub mod host;
+pub mod midi;
 pub mod take;

@@ -22,8 +22,12 @@ pub struct Take {
 
 /// The plugin's state with `song` loaded.
 pub fn state_with(song: &Song) -> Vec<u8> {
-    let ours = json!({"version": 1, "song": song, "window_size": null}).to_string();
-    json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().into_bytes()
+    state_of(&json!({"version": 1, "song": song, "window_size": null}))
+}
+
+/// The plugin's state, around its own part of it.
+pub fn state_of(ours: &serde_json::Value) -> Vec<u8> {
+    json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}}).to_string().into_bytes()
 }
 
 pub static TAKE: LazyLock<Take> = LazyLock::new(|| {

@@ -30,7 +30,10 @@ pub(super) unsafe fn process(
         };
         let inputs = list(block.audio_inputs, block.audio_inputs_count);
         let outputs = list(block.audio_outputs, block.audio_outputs_count);
-        let (Some(&input), Some(&output)) = (inputs.first(), outputs.first()) else { return CLAP_PROCESS_ERROR };
+        let (Some(&input), Some(&output)) = (inputs.first(), outputs.first()) else {
+            // Without audio, the call only carries parameters.
+            return inner(&clap_process { audio_inputs: ptr::null(), audio_outputs: ptr::null_mut(), ..*block });
+        };
         let of_host = |is_input, index| {
             let port: Option<&clap_audio_buffer> = if is_input { inputs } else { outputs }.get(index);
             port.map_or(&[][..], |port| list(port.data32, port.channel_count))

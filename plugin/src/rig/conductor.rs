@@ -13,7 +13,7 @@ use crate::outputs::{Outbox, Output};
 use crate::shared::Shared;
 
 /// Quick enough to land on the next beat after a note has come early.
-const SCORE_SLEW_S: f64 = 0.06;
+const SCORE_SLEW_S: f64 = 0.12;
 /// A pulse has no notes to land on, and can be followed more smoothly.
 const PULSE_SLEW_S: f64 = 0.4;
 /// Standing still for this long is a stop.

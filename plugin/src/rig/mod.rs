@@ -13,6 +13,8 @@ mod readings;
 mod settings;
 mod signals;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use conductor::*;
 pub(crate) use history::*;

@@ -1,6 +1,7 @@
 //! The built plugin in clack-host. Every block is checked for pass-through and for use of the heap.
 
 mod following;
+mod rig;
 mod state;
 mod words;
 

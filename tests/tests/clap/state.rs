@@ -5,12 +5,12 @@ use souffleur_host_tests::host::Host;
 const VERSION_1: &[u8] = include_bytes!("../../data/state-1.json");
 const VERSION_1_WORDS: &[u8] = include_bytes!("../../data/state-1-words.json");
 
-fn our_part(state: &Value) -> Value {
+pub(crate) fn our_part(state: &Value) -> Value {
     serde_json::from_str(state["fields"]["souffleur"].as_str().unwrap()).unwrap()
 }
 
 /// Later releases may add to what they save, but may lose nothing.
-fn contains(whole: &Value, part: &Value) -> bool {
+pub(crate) fn contains(whole: &Value, part: &Value) -> bool {
     match part {
         Value::Object(fields) => fields.iter().all(|(key, value)| contains(&whole[key], value)),
         Value::Array(items) => items.iter().enumerate().all(|(index, item)| contains(&whole[index], item)),
