@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
+use crossbeam_channel::RecvTimeoutError;
 use egui::{Align2, Rect, Ui, UiBuilder, ViewportCommand, vec2};
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, ParamSetter, PluginApi, PluginState};
 use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
-use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame};
+use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame, RepaintNotifier};
 
 use super::browser::{Browser, Choice, Purpose};
 use super::screen::Screen;
@@ -21,19 +23,29 @@ mod devices;
 mod transport;
 
 const BAR_UNITS: f32 = 52.0;
+const PULSE: Duration = Duration::from_millis(50);
 
 /// Returns when the window has closed.
 pub(crate) fn run(session: Session) -> Result<(), baseview::Error> {
     let bar = vec2(0.0, BAR_UNITS);
     let saved = session.shared.document.lock().window_size;
     let size = saved.map_or(DEFAULT_SIZE + bar, Into::into).clamp(MIN_SIZE + bar, MAX_SIZE);
+    let notifier = RepaintNotifier::new();
     let settings = EguiWindowSettings::new()
+        .with_repaint_notifier(notifier.clone())
         .with_title("Souffleur")
         .with_size(LogicalSize::new(size.x, size.y))
         .with_min_size(Some(LogicalSize::new(MIN_SIZE.x, MIN_SIZE.y + BAR_UNITS)))
         .with_resizable(true);
     // SAFETY: this process is ours alone, and has no other windowing library.
     unsafe { baseview::assume_standalone_in_process() };
+    // X11 now and then loses a redraw. If each frame were only asked for by the one before, the window would freeze.
+    let (_keep_pulsing, until_closed) = crossbeam_channel::bounded::<()>(0);
+    std::thread::spawn(move || {
+        while until_closed.recv_timeout(PULSE) == Err(RecvTimeoutError::Timeout) {
+            notifier.request_repaint();
+        }
+    });
     EguiWindow::create(settings, Application::new(session))?.run_until_closed()
 }
 
@@ -138,7 +150,6 @@ impl App for Application {
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
-        ui.ctx().request_repaint_after(std::time::Duration::from_millis(50));
         if self.session.interrupted.load(Relaxed) {
             ui.ctx().send_viewport_cmd(ViewportCommand::Close);
         }
