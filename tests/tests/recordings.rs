@@ -116,7 +116,7 @@ struct Tally {
 #[test]
 fn cues_fire_once_across_jumps() {
     for (group, least_once, most_elsewhere) in
-        [("jump-instrument", 0.9, 0.02), ("jump-song", 0.9, 0.15), ("jump-text", 0.7, 0.15)]
+        [("jump-instrument", 0.9, 0.02), ("jump-song", 0.9, 0.04), ("jump-text", 0.75, 0.06)]
     {
         let mut tally = Tally::default();
         for (case, song) in cases(group) {
@@ -135,8 +135,7 @@ fn cues_fire_once_across_jumps() {
             for passage in labels.chunk_by(|a, b| a["stretch"] == b["stretch"]) {
                 let [[from_s, from], [to_s, to]] =
                     [&passage[0], &passage[passage.len() - 1]].map(|row| [number(row, "time_s"), number(row, column)]);
-                let is_then =
-                    move |sample: usize| (from_s - 0.5..to_s + 2.0 * EDGE_S).contains(&(sample as f64 / rate_hz));
+                let is_then = move |sample: usize| (from_s - 0.5..to_s + EDGE_S).contains(&(sample as f64 / rate_hz));
                 for rank in (0..places.len()).filter(|&rank| (from..=to).contains(&places[rank])) {
                     let count = fired.extract_if(.., |cue| cue.1 == rank && is_then(cue.0)).count();
                     tally.played += 1;
@@ -145,7 +144,8 @@ fn cues_fire_once_across_jumps() {
                 let edge = EDGE_S * (to - from) / (to_s - from_s);
                 edges.push((is_then, from - edge..=to + edge));
             }
-            for (sample, rank) in fired {
+            // Where nobody sings there are no labels, and so no telling what was played.
+            for (sample, rank) in fired.into_iter().filter(|cue| edges.iter().any(|(is_then, _)| is_then(cue.0))) {
                 let is_near = edges.iter().any(|(is_then, near)| is_then(sample) && near.contains(&places[rank]));
                 *if is_near { &mut tally.at_an_edge } else { &mut tally.elsewhere } += 1;
                 println!(

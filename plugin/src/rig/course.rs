@@ -15,6 +15,9 @@ const WAITED_FOR_S: f64 = 1.0;
 const FASTEST: f64 = 3.0;
 const SLOWEST_APPROACH: f64 = 0.5;
 const STILL: f64 = 0.1;
+/// The follower brakes before a note that it has yet to hear. Part of so small a lag is ignored, or slow beats are late.
+const COAST_S: f64 = 0.15;
+const COASTED_SHARE: f64 = 0.55;
 
 /// Where the follower is.
 #[derive(Clone, Copy)]
@@ -88,7 +91,8 @@ impl Course {
         let from = near.unwrap_or(aim.quarter - JUST_BEFORE);
         let behind = aim.quarter - from;
         let approach = (behind / tick_s).clamp(0.0, SLOWEST_APPROACH * aim.tempo);
-        let speed = (aim.speed + behind / aim.slew_s).clamp(approach, FASTEST * aim.tempo);
+        let coasted = if aim.speed > 0.0 { (-behind).clamp(0.0, COAST_S * aim.tempo) * COASTED_SHARE } else { 0.0 };
+        let speed = (aim.speed + (behind + coasted) / aim.slew_s).clamp(approach, FASTEST * aim.tempo);
         let stride = Stride { from, to: from + speed * tick_s, samples, enters: near.is_none() || !self.running };
         self.still_s = if speed < STILL * aim.tempo { self.still_s + tick_s } else { 0.0 };
         self.tempo = if aim.speed > 0.0 { aim.tempo } else { self.tempo };

@@ -8,7 +8,7 @@ use souffleur_song::{Accompanist, Anchor, Cue, CueMessage, Mark, Note, Part, Qua
 
 use super::*;
 use crate::audio::{AudioThread, Controls};
-use crate::outputs::{Event, Outbox};
+use crate::outputs::{Change, Event, Outbox, Output};
 use crate::params::Inputs;
 use crate::shared::Shared;
 use crate::testing::{self, locked_at};
@@ -217,4 +217,37 @@ fn the_end_of_a_note_outlasts_a_full_outbox_and_a_host_that_refuses_it() {
         offers
     });
     assert_eq!(offers, [1, 1, 0]);
+}
+
+#[test]
+fn no_slide_is_named_past_127() {
+    let (outbox, mut wire, mut readings) = (Outbox::default(), Wire::new(), readings::Readings::default());
+    outbox.push(Change { offset: 0, output: Output::Locked, value: 1.0 });
+    for value in [127.0, 128.0, 200.0, 3.0] {
+        outbox.push(Change { offset: 0, output: Output::Line, value });
+        readings.send(&mut wire, &MidiOut::default(), &outbox);
+    }
+    wire.run(&outbox, 0, 1);
+    let mut velocities = Vec::new();
+    outbox.finish_block(|event| {
+        if let Event::Midi { message: Message([0x90, 19, velocity]), .. } = event {
+            velocities.push(velocity);
+        }
+    });
+    assert_eq!(velocities, [127, 3]);
+}
+
+#[test]
+fn what_was_followed_outlasts_the_end_of_a_bounce_but_not_the_song() {
+    let script = |time_s: f64| if time_s < 1.0 { Estimate::default() } else { locked_at(2.0 * time_s) };
+    let (shared, mut audio) = start(song(), script);
+    let is_empty_after = |audio: &mut AudioThread, samples| {
+        audio.process(&[vec![0.0; samples]], &Controls::from(&Inputs::default()), None);
+        shared.followed.lock().is_empty()
+    };
+    assert!(is_empty_after(&mut audio, 8000) && !is_empty_after(&mut audio, 32_000));
+    audio.activate(RATE_HZ);
+    assert!(!is_empty_after(&mut audio, 8000));
+    shared.set_song(Some(testing::song()));
+    assert!(is_empty_after(&mut audio, 800));
 }

@@ -8,9 +8,11 @@ use souffleur_host_tests::midi::{self, BAR_KEY, BEAT_KEY, LINE_KEY, Midi, SECTIO
 use souffleur_host_tests::take::{TAKE, state_of, state_with};
 use souffleur_song::Mark;
 
+type Deed = fn(&mut Host);
+
 const SAMPLE: &[u8] = include_bytes!("../../data/state-1-rig.json");
 /// Enough for a press to take effect.
-const MOMENT: [f32; 4410] = [0.0; _];
+static MOMENT: [f32; 4410] = [0.0; _];
 
 /// With a cue on each bar, and the second part played on channel 2.
 fn state(rig: Value) -> Vec<u8> {
@@ -58,6 +60,10 @@ fn a_performance_with_a_repeat_drives_the_rig() {
     let beats = ticks.iter().filter(|tick| tick.quarter.fract() == 0.0 && tick.quarter < song.length.0);
     assert!(beats.map(|tick| tick.sample).eq(midi::notes(&host.midi, BEAT_KEY).map(|note| note.sample)));
 
+    let off_beat = |note: Midi| (TAKE.true_quarter(seconds(note.sample)) + 0.5).fract() - 0.5;
+    let off_beats = median(midi::notes(&host.midi, BEAT_KEY).map(|note| off_beat(note).abs()).collect());
+    assert!(off_beats < 0.1, "beat notes are {off_beats} quarters off");
+
     // The band plays a tone down, and so must the accompaniment.
     let played: Vec<_> = host.midi.iter().filter(|event| event.bytes[0] == 0x91).collect();
     let is_written = |event: &&&Midi| {
@@ -104,7 +110,7 @@ fn midi_and_signals_are_the_same_whatever_the_blocks() {
 
 #[test]
 fn nothing_hangs_however_the_music_is_cut_off() {
-    let cuts: [(&str, fn(&mut Host)); 9] = [
+    let cuts: [(&str, Deed); 9] = [
         ("bypass", |host| host.set("Bypass", 1.0)),
         ("hold", |host| host.set("Hold", 1.0)),
         ("follow off", |host| host.set("Follow", 0.0)),
@@ -149,7 +155,7 @@ fn parameters_and_pedals_step_and_move_the_slides() {
     ]);
     for song in [TAKE.song.clone(), souffleur_song::read_lyrics(souffleur_demo::LYRICS).unwrap()] {
         let mut host = bouncing(&state_of(&json!({"version": 1, "song": song, "rig": {"pedals": pedals}})));
-        let presses: [(fn(&mut Host), f64); 9] = [
+        let presses: [(Deed, f64); 9] = [
             (|host| host.set("Next line", 1.0), 1.0),
             (|host| [70, 90, 0].into_iter().for_each(|value| host.send_midi([0xb0, 64, value])), 2.0),
             (|host| host.send_midi([0xb0, 123, 127]), 2.0),
