@@ -189,12 +189,14 @@ impl Desktop {
     }
 
     fn wire_a_rig_and_go_on_stage(&mut self) {
-        let (rig, stage, add_cue, close) = ((580, 34), (505, 34), (910, 595), (946, 80));
+        let (live, rig, stage, add_cue, close) = ((427, 34), (580, 34), (505, 34), (910, 595), (946, 80));
         let [accompaniment, cues, pedals, screens, tempo_map] = [160, 265, 330, 430, 550].map(|x| (x, 80));
         let (second_part, line, osc, program, learn) = ((60, 240), (680, 152), (915, 252), (800, 252), (925, 205));
         self.host.reset();
         self.open_with(&Edition::open(Source::new(souffleur_demo::SONG_FILE_NAME, souffleur_demo::SONG_FILE)).unwrap());
         self.resize(1000, 640);
+        self.play(0.8);
+        self.click(live.0, live.1);
         self.follow_until_locked(12.0);
         self.tour(&[
             (&[rig], "rig-midi"),
@@ -203,9 +205,13 @@ impl Desktop {
             (&[screens], "rig-screens"),
             (&[tempo_map], "rig-tempo-map"),
             (&[pedals, learn], "rig-pedals"),
-            (&[close], "cued"),
-            (&[stage], "stage"),
         ]);
+        self.host.send_midi([0xB2, 64, 127]);
+        self.wait_until("the pedal is learnt and listed", |desktop| {
+            desktop.play(0.1);
+            desktop.pixels_of(COOL) > 20
+        });
+        self.tour(&[(&[close], "cued"), (&[stage], "stage")]);
         self.wait_until("the stage shows that the audio has stopped", |desktop| desktop.pixels_of(ALARM) > 10_000);
         self.photograph("stage-no-audio");
         self.host.reset();
@@ -216,6 +222,9 @@ impl Desktop {
         }
         let saved = self.host.save()["fields"]["souffleur"].as_str().unwrap().to_owned();
         let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
+        let pedal =
+            serde_json::json!({"action": "next_line", "trigger": {"control": {"channel": 3, "controller": 64}}});
+        assert_eq!(saved["rig"]["pedals"], serde_json::json!([pedal]));
         assert_eq!(saved["setup"]["cues"].as_array().unwrap().len(), 2);
         assert_eq!(saved["setup"]["accompaniment"].as_array().unwrap().len(), 1);
     }
