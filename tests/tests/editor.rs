@@ -192,11 +192,11 @@ impl Desktop {
         let (live, rig, stage, add_cue, close) = ((427, 34), (580, 34), (505, 34), (910, 595), (946, 80));
         let [accompaniment, cues, pedals, screens, tempo_map] = [160, 265, 330, 430, 550].map(|x| (x, 80));
         let (second_part, line, osc, program, learn) = ((60, 240), (680, 152), (915, 252), (800, 252), (925, 205));
-        self.host.reset();
         self.open_with(&Edition::open(Source::new(souffleur_demo::SONG_FILE_NAME, souffleur_demo::SONG_FILE)).unwrap());
         self.resize(1000, 640);
         self.play(0.8);
         self.click(live.0, live.1);
+        self.host.reset();
         self.follow_until_locked(12.0);
         self.tour(&[
             (&[rig], "rig-midi"),

@@ -15,6 +15,7 @@ use nice_plug_egui::{
 };
 use parking_lot::Mutex;
 
+use self::heartbeat::Heartbeat;
 use self::screen::Screen;
 pub(crate) use self::{stage::CountIn, typeset::current_line};
 use crate::params::Parameters;
@@ -30,6 +31,7 @@ mod cue_marks;
 mod errands;
 mod fonts;
 mod gauges;
+mod heartbeat;
 mod live;
 mod look_ahead;
 mod lyrics;
@@ -76,14 +78,17 @@ impl Window {
         let size = self.shared.document.lock().window_size.map_or(DEFAULT_SIZE, Into::into).clamp(MIN_SIZE, MAX_SIZE);
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Souffleur").with_resize_hint(self.resize_hint());
+        let notifier = RepaintNotifier::new();
         let app = App {
             shared: self.shared.clone(),
             params: self.params.clone(),
             executor: self.executor.clone(),
             screen: self.screen.clone(),
             host: None,
+            notifier: notifier.clone(),
+            heartbeat: None,
         };
-        create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app).map(|editor| (state, editor))
+        create_egui_editor(state.clone(), notifier, settings, app).map(|editor| (state, editor))
     }
 }
 
@@ -123,12 +128,16 @@ struct App {
     executor: AsyncExecutor<Souffleur>,
     screen: Arc<Mutex<Screen>>,
     host: Option<GuiContext>,
+    notifier: RepaintNotifier,
+    /// Only while the window is open.
+    heartbeat: Option<Heartbeat>,
 }
 
 impl NiceEguiApp for App {
     fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
         self.screen.lock().attach(&context);
         self.host = Some(host);
+        self.heartbeat = Some(Heartbeat::start(self.notifier.clone()));
         Ok(())
     }
 
@@ -142,6 +151,7 @@ impl NiceEguiApp for App {
     }
 
     fn editor_closed(&mut self) {
+        self.heartbeat = None;
         // Out of sight, learning would take the next note that is played for a pedal.
         self.shared.learn(None);
     }
