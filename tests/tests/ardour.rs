@@ -107,7 +107,7 @@ fn a_synth_and_a_click_on_other_tracks_sound_on_the_beats_of_the_band() {
         assert!(onsets_s[0] > TAKE.performance.truth[0].time_s, "{track} sounds before the band: {printed}");
         let median_s = errors_s[errors_s.len() / 2];
         println!("{track}: {} onsets, {:.0} ms from the beat at the median", errors_s.len(), 1000.0 * median_s);
-        // Onsets that had nothing to do with the band would be off by about 170 ms.
+        // Onsets that had nothing to do with the band would be off by a quarter of a beat: 130 ms.
         assert!(median_s < 0.06, "{track} is off the beat: {printed}");
     }
 }
