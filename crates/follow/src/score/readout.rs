@@ -7,6 +7,8 @@ use super::events::Events;
 pub(super) const AGREEMENT_S: f32 = 0.8;
 /// How far a position stays short of a note that has not been heard.
 const SHORT_OF_ONSET_S: f64 = 0.004;
+/// A hit shows in the short window, this much sooner than a pitch does in the long one.
+const DRUMS_SOONER_S: f32 = 0.03;
 
 /// A note longer than this is not left on the strength of the tempo alone.
 const FREE_NOTE_S: f32 = 0.45;
@@ -81,6 +83,7 @@ impl Readout {
     fn vote(&mut self, events: &Events, particle: &Particle, delay_s: f32) {
         let event = &events.list[particle.event as usize];
         let end_s = event.end_s();
+        let delay_s = delay_s - if event.has_drums { DRUMS_SOONER_S } else { 0.0 };
         // With no band to keep time, a long note may be held at will, and running ahead would be wrong for seconds.
         let free = !event.has_drums && !events.melody_only && event.length_s * particle.timing.pace > FREE_NOTE_S;
         let trust = if free { FREE_NOTE_TRUST } else { 1.0 };
