@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
 
-use crossbeam_channel::RecvTimeoutError;
 use egui::{Align2, Rect, Ui, UiBuilder, ViewportCommand, vec2};
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, ParamSetter, PluginApi, PluginState};
@@ -12,6 +10,7 @@ use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame, RepaintNotifier};
 
 use super::browser::{Browser, Choice, Purpose};
+use super::heartbeat::Heartbeat;
 use super::screen::Screen;
 use super::theme::*;
 use super::{DEFAULT_SIZE, MAX_SIZE, MIN_SIZE};
@@ -23,7 +22,6 @@ mod devices;
 mod transport;
 
 const BAR_UNITS: f32 = 52.0;
-const PULSE: Duration = Duration::from_millis(50);
 
 /// Returns when the window has closed.
 pub(crate) fn run(session: Session) -> Result<(), baseview::Error> {
@@ -39,13 +37,7 @@ pub(crate) fn run(session: Session) -> Result<(), baseview::Error> {
         .with_resizable(true);
     // SAFETY: this process is ours alone, and has no other windowing library.
     unsafe { baseview::assume_standalone_in_process() };
-    // X11 now and then loses a redraw. If each frame were only asked for by the one before, the window would freeze.
-    let (_keep_pulsing, until_closed) = crossbeam_channel::bounded::<()>(0);
-    std::thread::spawn(move || {
-        while until_closed.recv_timeout(PULSE) == Err(RecvTimeoutError::Timeout) {
-            notifier.request_repaint();
-        }
-    });
+    let _heartbeat = Heartbeat::start(notifier);
     EguiWindow::create(settings, Application::new(session))?.run_until_closed()
 }
 
