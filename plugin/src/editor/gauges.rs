@@ -82,6 +82,7 @@ fn show_gate(canvas: &Canvas, mut rect: Rect, status: Status, confidence: f32, t
     let (name, colour) = status.name_and_colour();
     let caption = match status {
         Status::NoSong | Status::Off | Status::Held => "FOLLOWER",
+        Status::Paused => "RECORDING",
         Status::NoAudio => "THE HOST SENDS NOTHING",
         Status::Stalled => "AUDIO STILL PASSES",
         Status::Gate(_) => "CONFIDENCE",

@@ -22,6 +22,7 @@ pub(super) enum Status {
     NoSong,
     Off,
     Held,
+    Paused,
     NoAudio,
     Stalled,
     Gate(GateState),
@@ -33,6 +34,7 @@ impl Status {
             Self::NoSong => ("No song", FAINT),
             Self::Off => ("Off", MUTED),
             Self::Held => ("Held", LIMELIGHT),
+            Self::Paused => ("Paused", MUTED),
             Self::NoAudio => ("No audio", MUTED),
             Self::Stalled => ("Stalled", ALARM),
             Self::Gate(GateState::Waiting) => ("Waiting", COOL),
@@ -49,11 +51,12 @@ pub(super) struct Now {
 }
 
 impl Now {
-    pub(super) fn advanced(self, shared: &Shared, snapshot: &Snapshot, inputs: &Inputs) -> Self {
+    pub(super) fn advanced(self, shared: &Shared, snapshot: &Snapshot, inputs: &Inputs, is_paused: bool) -> Self {
         let Some(song) = &snapshot.song else { return Self::default() };
         let age_s = snapshot.taken.map_or(0.0, |taken| taken.elapsed().as_secs_f64());
         let status = match snapshot.estimate.state {
             _ if !inputs.follow.value() => Status::Off,
+            _ if is_paused => Status::Paused,
             _ if shared.stalled.load(Relaxed) => Status::Stalled,
             _ if age_s > NO_AUDIO_S => Status::NoAudio,
             _ if shared.is_holding() => Status::Held,

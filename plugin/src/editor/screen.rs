@@ -29,6 +29,8 @@ pub(super) struct Screen {
     pub(super) browser: Browser,
     /// Where the last click has sent the follower, for a player that goes there too.
     pub(super) pointed_at: Option<Target>,
+    /// That player stands still.
+    pub(super) is_paused: bool,
     pages: Pages,
     /// Under the stage view, which is not kept here but in the project.
     view: PageId,
@@ -65,6 +67,7 @@ impl Screen {
             shared,
             browser: Browser::default(),
             pointed_at: None,
+            is_paused: false,
             pages: Pages::default(),
             view: PageId::Live,
             panel: None,
@@ -97,7 +100,7 @@ impl Screen {
         let snapshot = self.shared.snapshot.lock().clone();
         let song = snapshot.song.as_ref();
         self.fonts.cover(song, ui.ctx(), &mut self.errands);
-        self.now = self.now.advanced(&self.shared, &snapshot, inputs);
+        self.now = self.now.advanced(&self.shared, &snapshot, inputs, self.is_paused);
         self.look_ahead.keep_to(song);
         if self.opening.collect() == Some(true) {
             self.browsing = None;

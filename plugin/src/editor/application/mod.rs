@@ -94,6 +94,7 @@ impl Application {
             None => {
                 let mut editor = ui.new_child(UiBuilder::new().max_rect(body));
                 editor.set_clip_rect(body);
+                self.screen.is_paused = session.deck.name().is_some() && !session.deck.is_playing();
                 self.screen.show(&mut editor, &session.params.inputs, &ParamSetter::new(&self.host));
                 if let Some(target) = self.screen.pointed_at.take() {
                     session.deck.play_from(target);
