@@ -189,14 +189,10 @@ impl Desktop {
     }
 
     fn wire_a_rig_and_go_on_stage(&mut self) {
-        let (live, rig, stage, add_cue, close) = ((427, 34), (580, 34), (505, 34), (910, 595), (946, 80));
+        let (rig, stage, add_cue, close) = ((580, 34), (505, 34), (910, 595), (946, 80));
         let [accompaniment, cues, pedals, screens, tempo_map] = [160, 265, 330, 430, 550].map(|x| (x, 80));
         let (second_part, line, osc, program, learn) = ((60, 240), (680, 152), (915, 252), (800, 252), (925, 205));
         self.open_with(&Edition::open(Source::new(souffleur_demo::SONG_FILE_NAME, souffleur_demo::SONG_FILE)).unwrap());
-        self.resize(1000, 640);
-        self.play(0.8);
-        self.click(live.0, live.1);
-        self.host.reset();
         self.follow_until_locked(12.0);
         self.tour(&[
             (&[rig], "rig-midi"),
@@ -307,6 +303,10 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.arrange_a_score_with_separate_lyrics();
     desktop.close();
 
+    // A fresh instance, without the parameters of the saved sample.
+    let folder = desktop.folder.clone();
+    drop(desktop);
+    let mut desktop = Desktop::new(folder);
     desktop.wire_a_rig_and_go_on_stage();
     desktop.close();
     desktop.show_long_lines_on_stage();
