@@ -14,6 +14,7 @@ mod presence;
 mod probation;
 mod pulse;
 mod score;
+pub mod search;
 mod settings;
 mod words;
 
