@@ -13,7 +13,7 @@ const FORMATS: [&str; 4] = [SONG_FILE_EXTENSION, "mid", "midi", "lrc"];
 
 pub(crate) fn command() -> Command {
     let paths = [
-        arg!(<SONG> "A score, lyrics or a song file"),
+        arg!(<SONG> "A score, lyrics, a recording or a song file"),
         arg!(-o --output <FILE> "Writes .souffleur, .mid or .lrc").required(true),
     ];
     Command::new("convert")
@@ -31,19 +31,20 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
         let message = "-o must end in .souffleur, .mid or .lrc, or have a --format";
         return Err(Failure::Usage(command().bin_name("souffleur convert").error(ErrorKind::ValueValidation, message)));
     }
-    let (edition, song) = song_options::open(path, arguments)?;
+    let (edition, piece) = song_options::open(path, arguments)?;
+    let song = piece.song();
     let refuse = |cause: String| Failure::Input(format!("{} cannot be written as .{format}: {cause}", path.display()));
     let bytes = match format.as_str() {
         SONG_FILE_EXTENSION => edition.to_file(),
         "lrc" if song.lyrics.words.is_empty() => return Err(refuse("it has no lyrics".into())),
-        "lrc" => lrc(&song),
+        "lrc" => lrc(song),
         _ => song.to_midi(),
     };
     let bytes = bytes.map_err(|cause| match cause {
         WriteError::Untimed => refuse(format!("{cause}; `souffleur align` times them from a recording")),
         _ => refuse(cause.to_string()),
     })?;
-    OutputFile::create(output, &input::with_lyrics(&[path], arguments))?.finish_with(&bytes)?;
+    OutputFile::create(output, &input::with_song_files(&[path], arguments))?.finish_with(&bytes)?;
     song.guesses.iter().for_each(|guess| terminal::warn(&format!("{}: {}", path.display(), guess.text)));
     Ok(())
 }

@@ -60,7 +60,7 @@ fn follow(
     is_right: fn(&Estimate, &Performance) -> Option<bool>,
 ) -> Outcome {
     let mut prompter = Prompter::new(song, live);
-    let mut listener = Listener::new(song, performance.rate_hz);
+    let mut listener = Listener::new(&song.clone().into(), performance.rate_hz);
     let mut summary = Summary::default();
     let (mut played_frames, mut right_frames) = (0, 0);
     let mut due = Instant::now();

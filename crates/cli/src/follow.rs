@@ -1,11 +1,8 @@
 //! `souffleur follow`: a recording through the plugin's engine.
 
-use std::sync::Arc;
-
 use clap::{ArgMatches, Command, arg};
-use souffleur_follow::{Engine, Estimate, Settings};
+use souffleur_follow::{Engine, Estimate, Piece, Settings};
 use souffleur_listen::{Analyser, AudioFile};
-use souffleur_song::Song;
 
 use crate::failure::Outcome;
 use crate::output_file::OutputFile;
@@ -15,7 +12,7 @@ use crate::{input, song_options, terminal, trace};
 
 pub(crate) fn command() -> Command {
     let paths = [
-        arg!(<SONG> "A score, lyrics or a song file"),
+        arg!(<SONG> "A score, lyrics, a recording or a song file"),
         arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
     ];
@@ -28,28 +25,29 @@ pub(crate) fn command() -> Command {
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     let path = |name| input::path(arguments, name);
     let [song_path, audio_path] = ["SONG", "AUDIO"].map(|name| path(name).expect("clap requires it"));
-    let song = input::read_song(song_path, arguments)?;
+    let (_, piece) = song_options::open(song_path, arguments)?;
+    let song = piece.song();
     let mut audio = AudioFile::open(audio_path)?;
-    let inputs = input::with_lyrics(&[song_path, audio_path], arguments);
+    let inputs = input::with_song_files(&[song_path, audio_path], arguments);
     let mut trace = path("trace").map(|path| OutputFile::create(path, &inputs)).transpose()?;
     trace.iter_mut().try_for_each(|file| file.write(trace::HEADER.as_bytes()))?;
 
-    let mut listener = Listener::new(&song, audio.rate_hz());
+    let mut listener = Listener::new(&piece, audio.rate_hz());
     let mut summary = Summary::default();
     let mut progress = Progress::new();
     while let Some(block) = audio.next_block()? {
         for estimate in listener.hear(block) {
             summary.add(estimate);
-            trace.iter_mut().try_for_each(|file| file.write(trace::row(estimate).as_bytes()))?;
+            trace.iter_mut().try_for_each(|file| file.write(trace::row(estimate, &piece).as_bytes()))?;
         }
         progress.show_time("following", audio.position_s(), audio.length_s());
     }
     drop(progress);
     trace.map_or(Ok(()), OutputFile::finish)?;
 
-    let warnings = [input::song_warnings(&song, song_path), input::audio_warnings(&audio, audio_path)];
+    let warnings = [input::song_warnings(song, song_path), input::audio_warnings(&audio, audio_path)];
     warnings.iter().flatten().for_each(|warning| terminal::warn(warning));
-    terminal::print(&summary.into_text(&song))
+    terminal::print(&summary.into_text(song))
 }
 
 /// The analyser and the engine, at the plugin's default settings.
@@ -60,8 +58,8 @@ pub(crate) struct Listener {
 }
 
 impl Listener {
-    pub(crate) fn new(song: &Arc<Song>, rate_hz: u32) -> Self {
-        let engine = Engine::new(Arc::clone(song), Settings::default());
+    pub(crate) fn new(piece: &Piece, rate_hz: u32) -> Self {
+        let engine = Engine::for_piece(piece, Settings::default());
         Self { analyser: Analyser::new(rate_hz), engine, estimates: Vec::new() }
     }
 

@@ -1,14 +1,11 @@
 //! The arguments and files that several verbs take.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, arg, value_parser};
 use souffleur_listen::AudioFile;
 use souffleur_song::{Coverage, Language, Song};
-
-use crate::failure::Outcome;
 
 const MOST_WORDS_NAMED: usize = 5;
 
@@ -27,13 +24,13 @@ pub(crate) fn language_argument() -> Arg {
         .value_parser(codes.try_map(|code| Language::from_code(&code).ok_or("no such language")))
 }
 
-pub(crate) fn read_song(path: &Path, arguments: &ArgMatches) -> Outcome<Arc<Song>> {
-    Ok(Arc::new(crate::song_options::open(path, arguments)?.1))
+pub(crate) fn paths<'a>(arguments: &'a ArgMatches, name: &str) -> impl Iterator<Item = &'a Path> + use<'a> {
+    arguments.get_many::<PathBuf>(name).into_iter().flatten().map(PathBuf::as_path)
 }
 
 /// All the files that a verb reads, which no output may replace.
-pub(crate) fn with_lyrics<'a>(inputs: &[&'a Path], arguments: &'a ArgMatches) -> Vec<&'a Path> {
-    inputs.iter().copied().chain(path(arguments, "lyrics")).collect()
+pub(crate) fn with_song_files<'a>(inputs: &[&'a Path], arguments: &'a ArgMatches) -> Vec<&'a Path> {
+    inputs.iter().copied().chain(path(arguments, "lyrics")).chain(paths(arguments, "take")).collect()
 }
 
 /// Names the words that cannot be listened for.

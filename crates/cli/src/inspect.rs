@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use clap::{ArgMatches, Command, arg};
 use serde_json::{Value, json};
+use souffleur_follow::{TakeSummary, take_summaries};
 use souffleur_song::{Coverage, Edition, Language, Lyrics, Pronunciation, Quarters, Song, Topic};
 
 use crate::failure::Outcome;
@@ -16,15 +17,19 @@ const JSON_VERSION: u32 = 1;
 pub(crate) fn command() -> Command {
     Command::new("inspect")
         .about("Says what was read from a song file")
-        .args([input::path_argument(arg!(<SONG> "A score, lyrics or a song file")), arg!(--json "Prints JSON")])
+        .args([
+            input::path_argument(arg!(<SONG> "A score, lyrics, a recording or a song file")),
+            arg!(--json "Prints JSON"),
+        ])
         .args(song_options::arguments())
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let (edition, song) = song_options::open(input::path(arguments, "SONG").expect("clap requires it"), arguments)?;
+    let (edition, piece) = song_options::open(input::path(arguments, "SONG").expect("clap requires it"), arguments)?;
+    let song = piece.song();
     let sung = souffleur_song::pronounce(&song.lyrics);
     let report = if arguments.get_flag("json") { as_json } else { as_text };
-    terminal::print(&report(&edition, &song, &sung))
+    terminal::print(&report(&edition, song, &sung))
 }
 
 fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
@@ -75,6 +80,8 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     report["arrangeable"] = passages.iter().map(|passage| passage.name.as_str()).collect();
     report["order"] = edition.order().iter().map(|passage| passage + 1).collect();
     report["guesses"] = json!(song.guesses);
+    let take = |take: TakeSummary| json!({ "name": take.name, "length_s": take.length_s, "tempo_bpm": take.tempo_bpm, "words_heard": take.words_heard, "model": take.is_model, "agrees": take.agrees });
+    report["takes"] = take_summaries(edition).into_iter().map(take).collect();
     report["words"] = words.collect();
     printable_json(&report)
 }
@@ -112,6 +119,17 @@ fn as_text(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
             Some(bar) => format!("section   {} (bar {bar})", section.name),
             None => format!("section   {} (line {})", section.name, section.first_line + 1),
         });
+    }
+    for (take, number) in take_summaries(edition).iter().zip(1..) {
+        let role = if take.is_model {
+            ", the model"
+        } else if take.agrees {
+            ""
+        } else {
+            ", unlike the model and left out"
+        };
+        let (length, TakeSummary { name, tempo_bpm, words_heard, .. }) = (terminal::clock(take.length_s), take);
+        rows.push(format!("take {number:<4} {name}: {length} at {tempo_bpm:.0} bpm, {words_heard} words heard{role}"));
     }
     for guess in &song.guesses {
         let option = match guess.topic {

@@ -3,18 +3,24 @@
 use std::path::Path;
 
 use clap::error::ErrorKind;
-use clap::{Arg, ArgMatches, arg, value_parser};
-use souffleur_song::{Edition, Encoding, Song, Source, StackedLyrics};
+use clap::{Arg, ArgAction, ArgMatches, arg, value_parser};
+use souffleur_follow::{Piece, learn_recording, realign_takes};
+use souffleur_listen::AudioFile;
+use souffleur_song::{Edition, Encoding, Source, StackedLyrics};
 
 use crate::failure::{Failure, Outcome};
-use crate::input;
+use crate::progress::Progress;
+use crate::{input, terminal};
 
-pub(crate) fn arguments() -> [Arg; 8] {
+pub(crate) fn arguments() -> [Arg; 9] {
     let names = Encoding::ALL.map(Encoding::name).join(", ");
     let help = format!("That of --lyrics, or else of the song: {names}");
     let encoding = move |name: &str| Encoding::from_name(name).ok_or_else(|| format!("it is none of {names}"));
     let options = [
-        input::path_argument(arg!(--lyrics <FILE> "Separate lyrics for a score")),
+        input::path_argument(arg!(--lyrics <FILE> "Separate lyrics for a score or a recording")),
+        input::path_argument(
+            arg!(--take <AUDIO> "A rehearsal to learn the song from; may be given again").action(ArgAction::Append),
+        ),
         input::language_argument(),
         arg!(--encoding <NAME>).help(help).value_parser(encoding),
         arg!(--verses "Rows of lyrics under the same notes are sung in turn").conflicts_with("translation"),
@@ -27,8 +33,39 @@ pub(crate) fn arguments() -> [Arg; 8] {
 }
 
 /// The song as it was prepared, and as it is performed.
-pub(crate) fn open(path: &Path, arguments: &ArgMatches) -> Outcome<(Edition, Song)> {
-    let lyrics = input::path(arguments, "lyrics").map(Source::from_file).transpose()?;
+pub(crate) fn open(path: &Path, arguments: &ArgMatches) -> Outcome<(Edition, Piece)> {
+    let recording = AudioFile::is_recording(path).then_some(path);
+    let lyrics = input::path(arguments, "lyrics");
+    let mut edition = match recording {
+        Some(_) => lyrics.map(|lyrics| read(lyrics, None, arguments)).transpose()?.unwrap_or_default(),
+        None => read(path, lyrics, arguments)?,
+    };
+    if lyrics.is_some() {
+        edition = realign_takes(&edition);
+    }
+    for take in recording.into_iter().chain(input::paths(arguments, "take")) {
+        edition = with_take(&edition, take)?;
+    }
+    let piece = Piece::new(&edition).map_err(|cause| Failure::Input(format!("{}: {cause}", path.display())))?;
+    piece.caveat().iter().for_each(|caveat| terminal::warn(&format!("{}: {caveat}", path.display())));
+    Ok((edition, piece))
+}
+
+fn with_take(edition: &Edition, path: &Path) -> Outcome<Edition> {
+    let mut audio = AudioFile::open(path)?;
+    let (samples, mut progress) = (audio.read_to_end()?, Progress::new());
+    input::audio_warnings(&audio, path).iter().for_each(|warning| terminal::warn(warning));
+    let (name, length_s) = (path.file_stem().unwrap_or_default().to_string_lossy(), audio.position_s());
+    let show = |done: f32| {
+        progress.show_time("learning", f64::from(done) * length_s, Some(length_s));
+        true
+    };
+    learn_recording(edition, &name, &samples, audio.rate_hz(), show)
+        .map_err(|cause| Failure::Input(format!("{} cannot be learnt: {cause}", path.display())))
+}
+
+fn read(path: &Path, lyrics: Option<&Path>, arguments: &ArgMatches) -> Outcome<Edition> {
+    let lyrics = lyrics.map(Source::from_file).transpose()?;
     let translation = arguments.get_one::<u8>("translation").map(|row| StackedLyrics::Translation(row - 1));
     let stacked = translation.or(arguments.get_flag("verses").then_some(StackedLyrics::Verses));
     let mut edition = Edition::open_with(Source::from_file(path)?, |setup| {
@@ -55,8 +92,8 @@ pub(crate) fn open(path: &Path, arguments: &ArgMatches) -> Outcome<(Edition, Son
     }
     let language = &mut edition.song.lyrics.language;
     *language = arguments.get_one("language").copied().or(*language);
-    let song = edition.arranged().map_err(|cause| Failure::Input(format!("{}: {cause}", path.display())))?;
-    Ok((edition, song))
+    edition.arranged().map_err(|cause| Failure::Input(format!("{}: {cause}", path.display())))?;
+    Ok(edition)
 }
 
 struct Given<'a> {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S};
 use souffleur_song::{Lyrics, Song};
 
+use crate::words::WordFollower;
 use crate::words::offline::Recorded;
-use crate::{Engine, Estimate, GateState, Position, Settings};
+use crate::{Engine, Estimate, GateState, Piece, Position, Settings};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -42,7 +43,11 @@ pub struct OfflineAligner {
 
 impl OfflineAligner {
     pub fn new(song: Arc<Song>, settings: Settings) -> Self {
-        let mut engine = Engine::new(song, settings);
+        Self::for_piece(&song.into(), settings)
+    }
+
+    pub fn for_piece(piece: &Piece, settings: Settings) -> Self {
+        let mut engine = Engine::for_piece(piece, settings);
         engine.score.iter_mut().for_each(|score| score.keep_ancestry());
         Self { engine, live: Vec::new(), recording: Vec::new() }
     }
@@ -58,14 +63,10 @@ impl OfflineAligner {
         let Self { engine, mut live, recording } = self;
         let placed = match (&engine.score, &engine.words, &engine.singing) {
             (Some(score), ..) => place_in_score(&engine.song.lyrics, score.path(), &live),
-            (None, Some(words), Some(singing)) => {
-                let mut placed = words.align(&recording, singing.presence.bias);
-                placed.drain(..placed.len().min((VOICE_DELAY_S / FRAME_S).round() as usize));
-                placed
-            }
+            (None, Some(words), Some(singing)) => place_in_words(words, &recording, singing.presence.bias),
             _ => Vec::new(),
         };
-        let words = sung_words(&live, &placed);
+        let words = sung_words(|frame| live[frame].time_s, &placed);
         let (mut held, mut state) = (Position::default(), GateState::Waiting);
         for (frame, estimate) in live.iter_mut().enumerate() {
             let Some(&Placed { position, confidence, .. }) = placed.get(frame).or(placed.last()) else { break };
@@ -79,6 +80,21 @@ impl OfflineAligner {
         }
         Alignment { estimates: live, words }
     }
+}
+
+/// For a voice that has been heard already, from the start of a recording.
+pub(crate) fn align_words(song: &Song, recording: &[Recorded], voice_bias: f32) -> Vec<SungWord> {
+    if song.lyrics.words.is_empty() {
+        return Vec::new();
+    }
+    let follower = WordFollower::new(song, &souffleur_song::pronounce(&song.lyrics));
+    sung_words(|frame| (frame + 1) as f64 * FRAME_S, &place_in_words(&follower, recording, voice_bias))
+}
+
+fn place_in_words(follower: &WordFollower, recording: &[Recorded], voice_bias: f32) -> Vec<Placed> {
+    let mut placed = follower.align(recording, voice_bias);
+    placed.drain(..placed.len().min((VOICE_DELAY_S / FRAME_S).round() as usize));
+    placed
 }
 
 fn place_in_score(lyrics: &Lyrics, path: Vec<souffleur_song::Quarters>, live: &[Estimate]) -> Vec<Placed> {
@@ -99,12 +115,12 @@ fn place_in_score(lyrics: &Lyrics, path: Vec<souffleur_song::Quarters>, live: &[
     placed
 }
 
-fn sung_words(live: &[Estimate], placed: &[Placed]) -> Vec<SungWord> {
+fn sung_words(time_s: impl Fn(usize) -> f64, placed: &[Placed]) -> Vec<SungWord> {
     let mut words = Vec::new();
     let mut first = 0;
     for run in placed.chunk_by(|a, b| a.position.word == b.position.word) {
         if let (Some(word), Some(last)) = (run[0].position.word, run.iter().rposition(|frame| frame.sounding)) {
-            let (start_s, end_s) = (live[first].time_s, live[first + last].time_s + FRAME_S);
+            let (start_s, end_s) = (time_s(first), time_s(first + last) + FRAME_S);
             words.push(SungWord { word, start_s, end_s, confidence: run[last / 2].confidence });
         }
         first += run.len();

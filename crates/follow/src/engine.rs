@@ -9,7 +9,7 @@ use crate::presence::Presence;
 use crate::pulse::Pulse;
 use crate::score::{Reading, ScoreFollower};
 use crate::words::{WordFollower, WordReading};
-use crate::{DT_S, Estimate, GateState, Particle, Position, Settings, Target};
+use crate::{DT_S, Estimate, GateState, Particle, Piece, Position, Settings, Target};
 
 const HINTS_TO_NOTES_PER_S: f32 = 0.2;
 const HINTS_TO_WORDS_PER_S: f32 = 0.02;
@@ -50,8 +50,14 @@ impl Singing {
 
 impl Engine {
     pub fn new(song: Arc<Song>, settings: Settings) -> Self {
+        Self::for_piece(&song.into(), settings)
+    }
+
+    /// Also follows the sound of a take.
+    pub fn for_piece(piece: &Piece, settings: Settings) -> Self {
+        let song = piece.song().clone();
         let pronunciations = souffleur_song::pronounce(&song.lyrics);
-        let score = (!song.notes.is_empty()).then(|| Box::new(ScoreFollower::new(&song, &pronunciations)));
+        let score = (!song.notes.is_empty()).then(|| Box::new(ScoreFollower::new(piece, &pronunciations)));
         let words = (!pronunciations.is_empty()).then(|| Box::new(WordFollower::new(&song, &pronunciations)));
         let singing = (words.is_some() || score.as_ref().is_some_and(|score| score.has_voice())).then(Singing::new);
         Self {

@@ -10,19 +10,25 @@ mod estimate;
 mod followed;
 mod gate;
 mod novelty;
+mod piece;
 mod presence;
 mod probation;
 mod pulse;
 mod score;
 pub mod search;
 mod settings;
+mod takes;
 mod words;
 
 pub use alignment::{Alignment, OfflineAligner, SungWord};
 pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use followed::Followed;
+pub use piece::Piece;
 pub use settings::Settings;
+pub use takes::{
+    LearnError, TakeSummary, Tape, forget_take, learn_recording, learn_tape, realign_takes, take_summaries,
+};
 
 /// The time between frames, in the precision that the filters work in.
 const DT_S: f32 = souffleur_listen::FRAME_S as f32;

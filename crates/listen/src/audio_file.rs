@@ -1,7 +1,7 @@
 //! Recordings on disk: WAV, FLAC, Ogg Vorbis and MP3, told by content.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -46,6 +46,17 @@ pub struct AudioFile {
 }
 
 impl AudioFile {
+    /// It is a plain file, and begins as a recording does.
+    pub fn is_recording(path: &Path) -> bool {
+        let mut head = [0; 12];
+        let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok();
+        let is_mp3_frame = head[0] == 0xFF && head[1] & 0xE6 == 0xE2;
+        let is_tagged_mp3 = head.starts_with(b"ID3") && head[3] < 9;
+        let is_flac_or_ogg = [b"fLaC", b"OggS"].iter().any(|magic| head.starts_with(*magic));
+        is_read
+            && (head.ends_with(b"WAVE") && head.starts_with(b"RIFF") || is_flac_or_ogg || is_tagged_mp3 || is_mp3_frame)
+    }
+
     pub fn open(path: &Path) -> Result<Self, AudioError> {
         let name = path.display().to_string();
         let unreadable = |cause| AudioError::Unreadable { file: name.clone(), cause };

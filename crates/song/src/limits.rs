@@ -25,5 +25,8 @@ pub const REPEAT_PASSES: usize = 100;
 pub const REPEAT_DEPTH: usize = 8;
 /// Bars with a D.C., a D.S. or a "to coda".
 pub const JUMPS: usize = 64;
+pub const TAKES: usize = 16;
+/// The length of one take.
+pub const TAKE_S: usize = 3_600;
 /// A written tempo beyond this is brought back into it.
 pub const TEMPO_BPM: RangeInclusive<f64> = 1.0..=2_000.0;

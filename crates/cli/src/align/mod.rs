@@ -24,7 +24,9 @@ use crate::{output_file, song_options, terminal, trace};
 pub(crate) fn command() -> Command {
     let pairs = Arg::new("PAIRS").required(true).num_args(2..).value_names(["SONG", "AUDIO"]);
     let paths = [
-        pairs.help("A score, lyrics or a song file, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir"),
+        pairs.help(
+            "A score, lyrics, a recording or a song file, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir",
+        ),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
         arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json; or a tempo map: .mid"),
         arg!(--"out-dir" <FOLDER> "Writes word-timed lyrics there for each pair, named after its recording")
@@ -97,7 +99,8 @@ struct Report {
 
 impl Job<'_> {
     fn run(&self, mut show_progress: impl FnMut(&AudioFile)) -> Outcome<Report> {
-        let song = input::read_song(self.song, self.arguments)?;
+        let (_, piece) = song_options::open(self.song, self.arguments)?;
+        let song = piece.song().clone();
         let word_count = song.lyrics.words.len();
         if word_count == 0 && self.output.is_some_and(|(_, format)| matches!(format.content, Content::Words(_))) {
             let name = self.song.display();
@@ -105,10 +108,10 @@ impl Job<'_> {
         }
         let mut audio = AudioFile::open(self.audio)?;
         let paths = [input::path(self.arguments, "trace"), self.output.map(|(path, _)| path)];
-        let [trace, output] = output_file::create_each(paths, &input::with_lyrics(self.inputs, self.arguments))?;
+        let [trace, output] = output_file::create_each(paths, &input::with_song_files(self.inputs, self.arguments))?;
 
         let mut analyser = Analyser::new(audio.rate_hz());
-        let mut aligner = OfflineAligner::new(song.clone(), Settings::default());
+        let mut aligner = OfflineAligner::for_piece(&piece, Settings::default());
         while let Some(block) = audio.next_block()? {
             analyser.process(block, |frame| aligner.push(frame));
             show_progress(&audio);
@@ -117,7 +120,7 @@ impl Job<'_> {
 
         if let Some(mut file) = trace {
             file.write(trace::HEADER.as_bytes())?;
-            alignment.estimates.iter().try_for_each(|estimate| file.write(trace::row(estimate).as_bytes()))?;
+            alignment.estimates.iter().try_for_each(|estimate| file.write(trace::row(estimate, &piece).as_bytes()))?;
             file.finish()?;
         }
         if let Some((file, (_, format))) = output.zip(self.output) {

@@ -88,7 +88,7 @@ impl Followed {
             if let Some((marker, name, start)) = marker_at(song, moment, line).filter(|m| Some(m.0) != last_marker) {
                 // The moment is a little past the marker's own place, which the score tells exactly.
                 let past = moment.quarter.zip(start).map(|(now, start)| f64::from(now) - start.0);
-                let start = past.filter(|&past| past < 1.0).map_or(place, |past| grid.snapped(place - Quarters(past)));
+                let start = grid.snapped(place - Quarters(past.filter(|&past| past < 1.0).unwrap_or(0.0)));
                 played.sections.push(Section { name, start, first_line: 0 });
                 last_marker = Some(marker);
             }

@@ -8,6 +8,8 @@ use souffleur_song::{Note, Pronunciation, Song};
 use super::syllables::{PhoneShares, mark_singer};
 use super::timeline::Timeline;
 use crate::beat::BAND_COUNT;
+use crate::piece::Recorded;
+use crate::takes::sound::Peak;
 
 /// Semitones above the fundamental, and weights.
 pub(super) const HARMONICS: [(usize, f32); 6] = [(0, 1.0), (12, 0.75), (19, 0.55), (24, 0.4), (28, 0.3), (31, 0.22)];
@@ -58,6 +60,8 @@ pub(super) struct Events {
     /// Some part may be a singer's.
     pub has_voice: bool,
     pub has_lyrics: bool,
+    /// The tones are the peaks of a recording's spectrum, harmonics and all.
+    pub is_take: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -77,16 +81,7 @@ impl Events {
             drum: song.is_drum(note),
         };
         let notes: Vec<TimedNote> = song.notes.iter().filter(|note| is_followed(song, note)).map(timed).collect();
-        let first_s = notes.first().map_or(0.0, |note| note.start_s);
-        let quarter_s = timeline.quarter_s(first_s);
-        let lead_in = Event { start_s: first_s - LEAD_IN_S, length_s: LEAD_IN_S as f32, quarter_s, ..Event::default() };
-        let mut events = Self {
-            list: vec![lead_in],
-            tones: Vec::new(),
-            melody_only: false,
-            has_voice: false,
-            has_lyrics: !song.lyrics.words.is_empty(),
-        };
+        let mut events = Self::waiting_until(notes.first().map_or(0.0, |note| note.start_s), song, timeline);
 
         // The latest note on each key.
         let mut ringing = [None::<TimedNote>; 128];
@@ -124,6 +119,63 @@ impl Events {
             events.list[held].fermata = true;
         }
         events
+    }
+
+    pub(super) fn of_take(recorded: &Recorded, song: &Song, timeline: &Timeline) -> Self {
+        let starts_s: Vec<f64> = recorded.sounds.iter().map(|(start, _)| timeline.seconds(*start)).collect();
+        let mut events = Self::waiting_until(starts_s.first().copied().unwrap_or(0.0), song, timeline);
+        (events.is_take, events.has_voice) = (true, recorded.has_singer());
+        let ends_s = starts_s.iter().skip(1).copied().chain([timeline.seconds(song.length)]);
+        for ((&start_s, end_s), (_, sound)) in starts_s.iter().zip(ends_s).zip(&recorded.sounds) {
+            let (drums, is_sung) = (sound.drums.map(f32::from), sound.is_sung && events.has_voice);
+            let shares = sound.phones.iter().filter(|&&(_, share)| is_sung && share > 0);
+            let event = Event {
+                start_s,
+                length_s: (end_s - start_s).max(CHORD_SPREAD_S) as f32,
+                sounding_s: f32::from(sound.sounding_ms) / 1000.0 * 1.1,
+                quarter_s: timeline.quarter_s(start_s),
+                tones: events.add_peaks(&sound.peaks),
+                drums: drums.map(|band| band / length(&drums)),
+                has_drums: sound.drums != [0; _],
+                fermata: false,
+                sung_key: is_sung.then_some(sound.lead_key),
+                starts_syllable: false,
+                phones: shares.map(|&(phone, share)| (phone, f32::from(share) / 255.0)).collect(),
+            };
+            events.list.push(event);
+        }
+        events
+    }
+
+    fn waiting_until(first_s: f64, song: &Song, timeline: &Timeline) -> Self {
+        let quarter_s = timeline.quarter_s(first_s);
+        let lead_in = Event { start_s: first_s - LEAD_IN_S, length_s: LEAD_IN_S as f32, quarter_s, ..Event::default() };
+        let has_lyrics = !song.lyrics.words.is_empty();
+        Self {
+            list: vec![lead_in],
+            tones: Vec::new(),
+            melody_only: false,
+            has_voice: false,
+            has_lyrics,
+            is_take: false,
+        }
+    }
+
+    fn add_peaks(&mut self, peaks: &[Peak]) -> Range<u32> {
+        let (mut levels, mut rises, mut chroma) = ([0.0; SEMITONE_COUNT], [0.0; SEMITONE_COUNT], [0.0; 12]);
+        for &Peak { bin, level, rise } in peaks {
+            (levels[usize::from(bin)], rises[usize::from(bin)]) = (level.into(), rise.into());
+            chroma[usize::from(bin) % 12] += f32::from(level);
+        }
+        let lengths = (length_about_mean(&mut levels), length_about_mean(&mut chroma), length(&rises));
+        let first = self.tones.len() as u32;
+        self.tones.extend(peaks.iter().map(|peak| Tone {
+            key: LOWEST_KEY as u8 + peak.bin,
+            spectrum: 0.7 * f32::from(peak.level) / lengths.0,
+            chroma: 0.7 * f32::from(peak.level) / lengths.1,
+            onset: 0.8 * f32::from(peak.rise) / lengths.2,
+        }));
+        first..self.tones.len() as u32
     }
 
     fn add_tones(&mut self, ringing: &[Option<TimedNote>], start_s: f64, length_s: f64) -> Range<u32> {

@@ -31,6 +31,10 @@ pub(super) struct Hearing {
     recent: [[f32; SEMITONE_COUNT]; RISE_FRAMES],
     typical_rise: f32,
     busy: f32,
+    /// Of the latest frame: each semitone above its surroundings, its rise, and the chroma.
+    pub levels: [f32; SEMITONE_COUNT],
+    pub rises: [f32; SEMITONE_COUNT],
+    chroma: [f32; 12],
 }
 
 impl Hearing {
@@ -42,6 +46,9 @@ impl Hearing {
             recent: [[0.0; _]; _],
             typical_rise: 0.0,
             busy: 0.0,
+            levels: [0.0; _],
+            rises: [0.0; _],
+            chroma: [0.0; _],
         }
     }
 
@@ -103,7 +110,8 @@ impl Hearing {
         self.typical_rise += (size - self.typical_rise) * DT_S / 3.0;
         let scale = 1.0 / (0.5 * size + 0.7 * self.typical_rise + 0.5);
         let mean = 0.3 * simd::sum(&rise) / SEMITONE_COUNT as f32;
-        harmonic_sums(&rise.map(|rise| (rise - mean) * scale), &mut evidence.onset);
+        (self.levels, self.rises, self.chroma) = (whitened, rise.map(|rise| (rise - mean) * scale), chroma);
+        harmonic_sums(&self.rises, &mut evidence.onset);
 
         let attacks = beat.attacks().map(|attack| attack.max(0.0));
         let size = simd::dot(&attacks, &attacks).sqrt();
@@ -112,6 +120,16 @@ impl Hearing {
         let tonal = (evidence.spectrum.iter().copied().fold(0.0, f32::max) - 0.45) * 5.0;
         self.busy = (self.busy - DT_S / BUSY_S).max(size - 2.5).max(tonal * (1.0 - evidence.quiet)).clamp(0.0, 1.0);
         evidence.busy = self.busy;
+    }
+
+    /// Makes each slot speak for its own semitone alone, without harmonics: a take's templates hold theirs.
+    #[inline(always)]
+    pub(super) fn by_peaks(&self, evidence: &mut Evidence) {
+        for (slots, bins) in [(&mut evidence.spectrum, &self.levels), (&mut evidence.onset, &self.rises)] {
+            slots.fill(0.0);
+            slots[KEY_PADDING + LOWEST_KEY..][..SEMITONE_COUNT].copy_from_slice(bins);
+        }
+        evidence.chroma = std::array::from_fn(|slot| self.chroma[(slot + 12 - KEY_PADDING) % 12]);
     }
 
     /// The largest share of the latest frame's power that one note's harmonics hold.

@@ -115,9 +115,15 @@ impl Lead {
     }
 }
 
+/// The likeliest pitch, as a MIDI key.
+pub(super) fn sung_key(voice: &Voice) -> f32 {
+    let step = (0..voice.pitches.len()).max_by(|&a, &b| voice.pitches[a].total_cmp(&voice.pitches[b])).unwrap_or(0);
+    LOWEST_SUNG_KEY as f32 + step as f32 / PITCH_STEPS_PER_SEMITONE as f32
+}
+
 /// Without silence.
 #[inline(always)]
-fn by_phone(states: &[f32]) -> ByPhone {
+pub(super) fn by_phone(states: &[f32]) -> ByPhone {
     std::array::from_fn(|phone| if phone == 0 { 0.0 } else { states[2 * phone - 1] + states[2 * phone] })
 }
 

@@ -5,6 +5,7 @@
 
 mod ancestry;
 mod cloud;
+mod cutter;
 mod events;
 mod evidence;
 mod hearing;
@@ -18,9 +19,10 @@ mod timing;
 use std::ops::Range;
 
 use souffleur_listen::{Frame, Voice, simd};
-use souffleur_song::{Pronunciation, Quarters, Song};
+use souffleur_song::{Pronunciation, Quarters};
 
 use self::cloud::{Cloud, Particle};
+pub(crate) use self::cutter::Tuner;
 use self::events::Events;
 use self::evidence::{ByKey, Calibration, Evidence, KEY_COUNT, MOST_SEMITONES};
 use self::hearing::Hearing;
@@ -29,10 +31,10 @@ use self::readout::{AGREEMENT_S, Consensus, Readout};
 use self::search::{BLOCK_FRAMES, BLOCK_S, Flow, Proposal, Search};
 use self::timeline::Timeline;
 use self::timing::Timing;
-use crate::Settings;
 use crate::beat::Beat;
 use crate::presence::Presence;
 use crate::probation::Probation;
+use crate::{Piece, Settings};
 
 /// Paces to start from, and their chances.
 const FIRST_PACES: [(f32, f32); 5] = [(1.0, 0.56), (0.75, 0.14), (1.35, 0.16), (0.55, 0.06), (1.9, 0.08)];
@@ -141,9 +143,12 @@ impl Take {
 }
 
 impl ScoreFollower {
-    pub(crate) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
-        let timeline = Timeline::new(song);
-        let events = Events::new(song, pronunciations, &timeline);
+    pub(crate) fn new(piece: &Piece, pronunciations: &[Pronunciation]) -> Self {
+        let timeline = Timeline::new(piece.song());
+        let events = match &piece.recorded {
+            Some(recorded) => Events::of_take(recorded, piece.song(), &timeline),
+            None => Events::new(piece.song(), pronunciations, &timeline),
+        };
         Self { search: Search::new(&events), take: Take::new(&events), timeline, events }
     }
 
@@ -229,6 +234,9 @@ impl ScoreFollower {
         }
         let mut evidence = Evidence::NONE;
         take.hearing.listen(frame, beat, &mut evidence);
+        if events.is_take {
+            take.hearing.by_peaks(&mut evidence);
+        }
         let coverage =
             if events.melody_only { take.lead.discount_band(take.hearing.purity(), &mut evidence) } else { 1.0 };
         let tuning = take.hearing.tuning_semitones;
@@ -244,7 +252,8 @@ impl ScoreFollower {
             take.cloud.weigh_by_pulse(events, beat, BLOCK_S);
             self.finish_block(&key_belief, settings);
         }
-        self.take.delay_s = ANALYSIS_DELAY_S + reliance * VOICE_EXTRA_DELAY_S;
+        // A take's voice was heard as late as this one is.
+        self.take.delay_s = ANALYSIS_DELAY_S + if self.events.is_take { 0.0 } else { reliance * VOICE_EXTRA_DELAY_S };
         self.read()
     }
 

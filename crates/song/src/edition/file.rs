@@ -55,6 +55,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Edition> {
     let stored: Stored = serde_json::from_str(&text).map_err(Problem::malformed)?;
     let edition = Edition { song: stored.song.into_owned(), setup: stored.setup.into_owned() };
     edition.song.validate()?;
+    edition.setup.validate_takes()?;
     edition.arranged()?;
     Ok(edition)
 }

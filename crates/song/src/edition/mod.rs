@@ -1,7 +1,7 @@
 //! A song as its user has prepared it.
 
 pub(crate) mod file;
-mod source;
+pub(crate) mod source;
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ pub use source::Source;
 use crate::arrange::arrange;
 use crate::error::Problem;
 use crate::join::join;
-use crate::{Choices, Cue, Encoding, Guess, InvalidSong, ReadError, Song, Word, read_bytes_with};
+use crate::{Choices, Cue, Encoding, Guess, InvalidSong, MergedTakes, ReadError, Song, Take, Word, read_bytes_with};
 
 /// How our own song files are named.
 pub const SONG_FILE_EXTENSION: &str = "souffleur";
@@ -43,6 +43,12 @@ pub struct Setup {
     pub cues: Vec<Cue>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub accompaniment: Vec<Accompanist>,
+    /// With these, the song itself may be empty.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub takes: Vec<Take>,
+    /// `None` with fewer than two takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub merged_takes: Option<MergedTakes>,
 }
 
 /// A part of the score that is played out as MIDI notes.
@@ -107,8 +113,11 @@ impl Edition {
                 let score = read(&setup.choices).or_else(|_| read(&Choices { lyrics_part: None, ..setup.choices }))?;
                 let text =
                     read_bytes_with(name, bytes, &Choices { encoding: setup.lyrics_encoding, ..Choices::default() })?;
-                let mut song =
-                    join(&score, &text, setup.choices.lyrics_part).map_err(|problem| problem.in_file(name))?;
+                let mut song = if score.notes.is_empty() && !setup.takes.is_empty() {
+                    Song { title: score.title, guesses: Vec::new(), ..text.clone() }
+                } else {
+                    join(&score, &text, setup.choices.lyrics_part).map_err(|problem| problem.in_file(name))?
+                };
                 let of_text = |guess: Guess| Guess { text: format!("Lyrics file: {}", guess.text), ..guess };
                 song.guesses.extend(text.guesses.into_iter().map(of_text));
                 song
@@ -122,7 +131,7 @@ impl Edition {
     }
 
     /// Puts a revised song in this one's place. The arrangement stays if all of its sections can still be found,
-    /// and the cues and the accompaniment stay.
+    /// and the cues, the accompaniment and the takes stay.
     pub fn with_song(&self, song: Song, mut setup: Setup) -> Self {
         setup.order = self.setup.order.as_ref().and_then(|order| {
             let [old, new] = [&self.song, &song].map(|song| ranked(song.passages().into_iter().map(|p| p.name)));
@@ -133,6 +142,7 @@ impl Edition {
             order.iter().map(|&passage| places.get(old.get(passage)?).copied()).collect()
         });
         (setup.cues, setup.accompaniment) = (self.setup.cues.clone(), self.setup.accompaniment.clone());
+        (setup.takes, setup.merged_takes) = (self.setup.takes.clone(), self.setup.merged_takes.clone());
         let mut revised = Self { song, setup };
         if !self.setup.cues.is_empty()
             && let (Ok(old), Ok(new)) = (self.arranged(), revised.arranged())
@@ -158,7 +168,7 @@ impl Edition {
             Some(order) => arrange(&self.song, order)?,
             None => (self.song.clone(), (0..self.song.lyrics.words.len()).collect()),
         };
-        if song.notes.is_empty() && song.lyrics.words.is_empty() {
+        if song.notes.is_empty() && song.lyrics.words.is_empty() && self.setup.takes.is_empty() {
             return Err(InvalidSong::Empty);
         }
         Ok((song, origins))

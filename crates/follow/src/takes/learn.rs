@@ -1,0 +1,218 @@
+//! From samples to a [`Take`].
+
+use std::sync::Arc;
+
+use souffleur_listen::{Analyser, Frame, Voice, VoiceModel, simd};
+use souffleur_song::{Edition, InvalidSong, Packed, Quarters, ScoreTiming, Song, Take, TakenWord, limits};
+
+use super::beats::BeatFinder;
+use super::{median, merge, sound, voice, words};
+use crate::alignment::align_words;
+use crate::beat::Beat;
+use crate::presence::Presence;
+use crate::score::Tuner;
+use crate::search::Printer;
+use crate::words::offline::Recorded;
+use crate::{Alignment, GateState, OfflineAligner, Settings, SungWord};
+
+const FEWEST_SOUNDS: usize = 4;
+/// 40 dB below the loud passages is the room, not the music.
+const AUDIBLE_POWER: f32 = 1e-4;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LearnError {
+    #[error("it holds no music")]
+    NoMusic,
+    #[error("it is longer than {} minutes", limits::TAKE_S / 60)]
+    TooLong,
+    #[error("the song has {} takes already; remove one first", limits::TAKES)]
+    TooManyTakes,
+    #[error("the song's score was not heard in it")]
+    ScoreNotHeard,
+    #[error("it was cancelled")]
+    Cancelled,
+    #[error(transparent)]
+    Song(#[from] InvalidSong),
+}
+
+/// Gives `edition` with one more take. `progress` is told the share done, and cancels by returning false.
+pub fn learn_recording(
+    edition: &Edition,
+    name: &str,
+    samples: &[f32],
+    rate_hz: u32,
+    mut progress: impl FnMut(f32) -> bool,
+) -> Result<Edition, LearnError> {
+    let length_s = samples.len() as f64 / f64::from(rate_hz.max(1));
+    if length_s > limits::TAKE_S as f64 {
+        return Err(LearnError::TooLong);
+    } else if edition.setup.takes.len() >= limits::TAKES {
+        return Err(LearnError::TooManyTakes);
+    }
+    let song = performed(edition)?;
+    let (mut tuner, mut printer, mut powers) = (Tuner::new(), Printer::default(), Vec::new());
+    each_frame(samples, rate_hz, &mut |done| progress(0.1 * done), |frame| {
+        tuner.push(frame);
+        printer.push(frame);
+        powers.push(simd::sum(&frame.short_spectrum));
+    })?;
+
+    let (mut cutter, mut beat, mut beat_finder) = (tuner.into_cutter(), Box::new(Beat::new()), BeatFinder::default());
+    let (mut model, mut phones, mut singing) = (VoiceModel::default(), voice::Packer::new(), Singing::new());
+    let mut by_score = (!song.notes.is_empty()).then(|| OfflineAligner::new(song.clone(), Settings::default()));
+    each_frame(samples, rate_hz, &mut |done| progress(0.1 + 0.7 * done), |frame| {
+        let voice = model.hear(frame);
+        beat.step(frame);
+        cutter.push(frame, &beat, voice);
+        beat_finder.push(frame, &beat);
+        phones.push(voice);
+        match &mut by_score {
+            Some(aligner) => aligner.push(frame),
+            None if !song.lyrics.words.is_empty() => singing.push(voice),
+            None => {}
+        }
+    })?;
+    let sounds = cutter.finish(&audible(&powers, AUDIBLE_POWER));
+    if sounds.len() < FEWEST_SOUNDS {
+        return Err(LearnError::NoMusic);
+    }
+
+    let (beats, mut take) = (beat_finder.finish(), Take::default());
+    (take.name, take.length_s) = (name.to_owned(), length_s);
+    (take.beats_s, take.beats_per_bar, take.first_downbeat) = (beats.times_s, beats.per_bar, beats.first_downbeat);
+    (take.sounds, take.voice, take.print) = (sound::pack(&sounds), phones.finish(), Packed(printer.finish().into()));
+    match by_score.map(OfflineAligner::finish) {
+        Some(alignment) => {
+            take.score_timing = Some(score_timing(edition, &alignment).ok_or(LearnError::ScoreNotHeard)?);
+            take.words = taken(&song, &alignment.words);
+        }
+        None => take.words = singing.align(&song),
+    }
+    if !progress(0.95) {
+        return Err(LearnError::Cancelled);
+    }
+    let mut edition = edition.clone();
+    if edition.song.title.is_empty() {
+        edition.song.title = name.to_owned();
+    }
+    edition.setup.takes.push(take);
+    merge::merge(&mut edition.setup);
+    Ok(edition)
+}
+
+/// After an edit of the lyrics: aligns them with each take that lacks some of their words. Corrections stay.
+pub fn realign_takes(edition: &Edition) -> Edition {
+    let mut edition = edition.clone();
+    let Some(song) = edition.arranged().ok().filter(|song| song.notes.is_empty()) else { return edition };
+    let mut has_changed = false;
+    for take in &mut edition.setup.takes {
+        if words::find(&song.lyrics, &take.words).contains(&None) {
+            let mut singing = Singing::new();
+            voice::unpack(&take.voice).for_each(|voice| singing.push(&voice));
+            take.words = words::with_corrections(singing.align(&song), &take.words);
+            has_changed = true;
+        }
+    }
+    if has_changed {
+        merge::merge(&mut edition.setup);
+    }
+    edition
+}
+
+/// Empty for a song that is yet to get its first take.
+pub(super) fn performed(edition: &Edition) -> Result<Arc<Song>, InvalidSong> {
+    let is_blank = edition.song.notes.is_empty() && edition.song.lyrics.words.is_empty();
+    Ok(Arc::new(if is_blank { Song::default() } else { edition.arranged()? }))
+}
+
+pub(super) fn each_frame(
+    samples: &[f32],
+    rate_hz: u32,
+    progress: &mut dyn FnMut(f32) -> bool,
+    mut hear: impl FnMut(&Frame),
+) -> Result<(), LearnError> {
+    let (mut analyser, mut done) = (Analyser::new(rate_hz), 0);
+    for second in samples.chunks(rate_hz.max(1) as usize) {
+        analyser.process(second, &mut hear);
+        done += second.len();
+        if !progress(done as f32 / samples.len() as f32) {
+            return Err(LearnError::Cancelled);
+        }
+    }
+    Ok(())
+}
+
+/// Which frames have more than `share` of the power of the loud ones.
+pub(super) fn audible(powers: &[f32], share: f32) -> Vec<bool> {
+    let mut sorted = powers.to_vec();
+    sorted.sort_by(f32::total_cmp);
+    let least = sorted.get(sorted.len() * 95 / 100).map_or(0.0, |loud| loud * share).max(1e-12);
+    powers.iter().map(|&power| power > least).collect()
+}
+
+struct Singing {
+    presence: Presence,
+    recording: Vec<Recorded>,
+}
+
+impl Singing {
+    fn new() -> Self {
+        Self { presence: Presence::new(), recording: Vec::new() }
+    }
+
+    fn push(&mut self, voice: &Voice) {
+        self.presence.step(voice, 0.0);
+        self.recording.push(Recorded::new(voice, self.presence.chance));
+    }
+
+    fn align(&self, song: &Song) -> Vec<TakenWord> {
+        taken(song, &align_words(song, &self.recording, self.presence.bias))
+    }
+}
+
+fn taken(song: &Song, sung: &[SungWord]) -> Vec<TakenWord> {
+    let word = |sung: &SungWord| TakenWord {
+        text: song.lyrics.words[sung.word].spelling(),
+        start_s: sung.start_s as f32,
+        end_s: sung.end_s as f32,
+        confidence: (sung.confidence * 100.0).round() / 100.0,
+        corrected: false,
+    };
+    sung.iter().map(word).collect()
+}
+
+/// How long each quarter took. `None` if hardly any was heard.
+fn score_timing(edition: &Edition, alignment: &Alignment) -> Option<ScoreTiming> {
+    let (passages, length) = (edition.song.passages(), edition.song.length);
+    let spans: Vec<_> =
+        edition.order().into_iter().filter_map(|index| Some(passages.get(index)?.span.clone())).collect();
+    let in_own_order = |mut place: Quarters| {
+        spans.iter().find_map(|span| {
+            let own = span.start + place;
+            place = own - span.end;
+            (own < span.end).then_some(own.0)
+        })
+    };
+    let mut lengths_s = vec![Vec::new(); length.0.ceil() as usize];
+    let mut crossed: Option<(usize, f64)> = None;
+    for [before, after] in alignment.estimates.array_windows() {
+        let places =
+            [before, after].map(|at| at.guess.quarter.filter(|_| at.state == GateState::Locked).and_then(in_own_order));
+        let [Some(from), Some(to)] = places else {
+            crossed = None;
+            continue;
+        };
+        if !(0.0..1.0).contains(&(to - from)) {
+            crossed = None;
+        } else if to.floor() > from.floor() {
+            let time_s = before.time_s + (after.time_s - before.time_s) * (to.floor() - from) / (to - from);
+            if let Some((quarter, start_s)) = crossed.replace((to as usize, time_s)) {
+                lengths_s[quarter].push(((time_s - start_s) * 1000.0).round() as f32 / 1000.0);
+            }
+        }
+    }
+    let quarter_lengths_s: Vec<f32> = lengths_s.into_iter().map(|passes| median(passes).unwrap_or(0.0)).collect();
+    let heard = quarter_lengths_s.iter().filter(|&&length_s| length_s > 0.0).count();
+    (heard >= (quarter_lengths_s.len() / 4).clamp(1, 16)).then_some(ScoreTiming { length, quarter_lengths_s })
+}
