@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use souffleur_listen::{Frame, MelodyTracker, VoiceModel, simd};
+use souffleur_listen::{Frame, MelodyTracker, Voice, VoiceModel, simd};
 use souffleur_song::{Quarters, Song};
 
 use crate::beat::Beat;
@@ -34,6 +34,8 @@ struct Sound<'a> {
     band: &'a Frame,
     vocal: &'a Frame,
     notes: &'a Frame,
+    /// What another voice model has already made of `vocal`.
+    voice: Option<&'a Voice>,
 }
 
 pub(crate) struct Singing {
@@ -120,29 +122,34 @@ impl Engine {
     }
 
     pub fn step(&mut self, frame: &Frame) -> Estimate {
-        self.hear(Sound { band: frame, vocal: frame, notes: frame })
+        self.step_with_voice(frame, None, None)
     }
 
     /// As [`step`](Self::step), where the singer has a microphone: the words and the sung pitch are heard in `vocal`,
     /// the chords and the beat in `band`, and the notes wherever the score has them.
     pub fn step_apart(&mut self, band: &Frame, vocal: &Frame) -> Estimate {
-        let mut notes = *band;
-        match &self.score {
-            Some(score) if score.is_sung_melody() => notes = *vocal,
-            Some(score) if score.has_voice() => {
-                simd::add_scaled(&mut notes.pitch_spectrum, 1.0, &vocal.pitch_spectrum);
-                simd::add_scaled(&mut notes.chroma, 1.0, &vocal.chroma);
+        self.step_with_voice(band, Some(vocal), None)
+    }
+
+    /// With `voice`, the engine's own voice model does not hear this frame.
+    pub(crate) fn step_with_voice(&mut self, band: &Frame, vocal: Option<&Frame>, voice: Option<&Voice>) -> Estimate {
+        let both;
+        let notes = match (&self.score, vocal) {
+            (Some(score), Some(vocal)) if score.is_sung_melody() => vocal,
+            (Some(score), Some(vocal)) if score.has_voice() => {
+                both = pitches_of_both(band, vocal);
+                &both
             }
-            _ => {}
-        }
-        self.hear(Sound { band, vocal, notes: &notes })
+            _ => band,
+        };
+        self.hear(Sound { band, vocal: vocal.unwrap_or(band), notes, voice })
     }
 
     fn hear(&mut self, sound: Sound) -> Estimate {
         let vocal = sound.vocal;
         let mut estimate = Estimate { time_s: sound.band.time_s, ..Estimate::default() };
         if let Some(singing) = &mut self.singing {
-            let voice = singing.model.hear(vocal);
+            let voice = sound.voice.unwrap_or_else(|| singing.model.hear(vocal));
             singing.presence.step(voice, self.settings.voice_sensitivity);
             let melody = singing.melody.step(vocal, voice);
             estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
@@ -178,7 +185,8 @@ impl Engine {
         if self.beat.has_surged() {
             self.words.iter_mut().for_each(|words| words.wait_afresh());
         }
-        let voice = self.singing.as_ref().map(|singing| (singing.model.latest(), &singing.presence));
+        let voice =
+            self.singing.as_ref().map(|singing| (sound.voice.unwrap_or(singing.model.latest()), &singing.presence));
         let words = match (&mut self.words, voice) {
             (Some(words), Some((voice, presence))) => Some(words.step(sound.band, voice, presence)),
             _ => None,
@@ -215,6 +223,13 @@ impl Engine {
     pub fn particles(&self) -> impl Iterator<Item = Particle> + '_ {
         self.score.iter().flat_map(|score| score.particles())
     }
+}
+
+pub(crate) fn pitches_of_both(band: &Frame, vocal: &Frame) -> Frame {
+    let mut both = *band;
+    simd::add_scaled(&mut both.pitch_spectrum, 1.0, &vocal.pitch_spectrum);
+    simd::add_scaled(&mut both.chroma, 1.0, &vocal.chroma);
+    both
 }
 
 fn start_of(song: &Song) -> Position {

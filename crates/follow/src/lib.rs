@@ -14,6 +14,7 @@ mod piece;
 mod presence;
 mod probation;
 mod pulse;
+mod recognise;
 mod score;
 pub mod search;
 mod settings;
@@ -25,6 +26,7 @@ pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use followed::Followed;
 pub use piece::Piece;
+pub use recognise::{Listed, Recogniser, Recognition};
 pub use settings::Settings;
 pub use takes::{
     LearnError, TakeSummary, Tape, forget_take, learn_recording, learn_tape, realign_takes, take_summaries,

@@ -200,6 +200,13 @@ impl Events {
         &self.tones[event.tones.start as usize..event.tones.end as usize]
     }
 
+    /// The events that begin within `length_s` written seconds of the first.
+    pub(super) fn opening(&self, length_s: f32) -> Self {
+        let list = self.list[..=self.index_at(self.list[0].start_s + f64::from(length_s))].to_vec();
+        let tone_count = list.iter().map(|event| event.tones.end as usize).max().unwrap_or(0);
+        Self { list, tones: self.tones[..tone_count].to_vec(), ..*self }
+    }
+
     pub(super) fn has_pitches(&self) -> bool {
         !self.tones.is_empty()
     }

@@ -11,6 +11,7 @@ mod evidence;
 mod hearing;
 mod lead;
 mod readout;
+pub(crate) mod scout;
 mod search;
 mod syllables;
 mod timeline;

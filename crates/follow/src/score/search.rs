@@ -21,13 +21,58 @@ const LONGEST_EVENT_S: f32 = 12.0;
 
 const WANDERS_PER_S: f32 = 2.0;
 const WANDERING_KEY_CHANGE: f32 = 0.3;
-const ONSET_DOUBT: f32 = 0.25;
+pub(super) const ONSET_DOUBT: f32 = 0.25;
 
-struct Cell {
+pub(super) struct Cell {
     place_s: f64,
     event: u32,
     presence: f32,
     has_onset: bool,
+}
+
+impl Cell {
+    /// `sustain` carries an event's fit from its first cell to the others.
+    #[inline(always)]
+    pub(super) fn likelihood(
+        &self,
+        events: &Events,
+        block: &Evidence,
+        onset_scale: f32,
+        rest: f32,
+        sustain: &mut ByKey,
+    ) -> ByKey {
+        let mut likelihood: ByKey = [1.0; _];
+        if self.has_onset {
+            let event = &events.list[self.event as usize];
+            *sustain = block.sustain::<16>(events, event, 0);
+            let onset: ByKey = block.onset(events, event, 0);
+            // The onset may as well have fallen in the block before or after.
+            likelihood = onset.map(|onset| ONSET_DOUBT + onset * onset_scale);
+        }
+        for (likelihood, sustain) in likelihood.iter_mut().zip(&*sustain) {
+            *likelihood *= self.presence * sustain + (1.0 - self.presence) * rest;
+        }
+        likelihood
+    }
+}
+
+pub(super) fn cells_of(events: &Events) -> Vec<Cell> {
+    let mut cells = Vec::new();
+    let mut into_s = BLOCK_S / 2.0;
+    for (index, event) in events.list.iter().enumerate().skip(1) {
+        let searched_s = event.length_s.min(LONGEST_EVENT_S);
+        let mut has_onset = true;
+        while into_s < searched_s {
+            // The cut comes out of the middle of a long rest, so that its end still leads into the next note.
+            let skipped_s = if into_s > searched_s / 2.0 { event.length_s - searched_s } else { 0.0 };
+            let place_s = event.start_s + f64::from(into_s + skipped_s);
+            cells.push(Cell { place_s, event: index as u32, presence: event.presence(into_s + skipped_s), has_onset });
+            has_onset = false;
+            into_s += BLOCK_S;
+        }
+        into_s -= searched_s;
+    }
+    cells
 }
 
 pub(super) struct Search {
@@ -58,26 +103,7 @@ pub(super) struct Proposal {
 
 impl Search {
     pub(super) fn new(events: &Events) -> Self {
-        let mut cells = Vec::new();
-        let mut into_s = BLOCK_S / 2.0;
-        for (index, event) in events.list.iter().enumerate().skip(1) {
-            let searched_s = event.length_s.min(LONGEST_EVENT_S);
-            let mut has_onset = true;
-            while into_s < searched_s {
-                // The cut comes out of the middle of a long rest, so that its end still leads into the next note.
-                let skipped_s = if into_s > searched_s / 2.0 { event.length_s - searched_s } else { 0.0 };
-                let place_s = event.start_s + f64::from(into_s + skipped_s);
-                cells.push(Cell {
-                    place_s,
-                    event: index as u32,
-                    presence: event.presence(into_s + skipped_s),
-                    has_onset,
-                });
-                has_onset = false;
-                into_s += BLOCK_S;
-            }
-            into_s -= searched_s;
-        }
+        let cells = cells_of(events);
         let empty = vec![[0.0; _]; cells.len()];
         Self {
             cells,
@@ -118,22 +144,11 @@ impl Search {
         let stay = (1.0 - leap) / self.wandering_mass.max(f32::MIN_POSITIVE);
         let mut wandering = Sweep::new(steps, stay, leap_inflow.map(|share| share * leap_scale));
 
-        let rest = block.rest();
+        let (rest, onset_scale) = (block.rest(), (1.0 - ONSET_DOUBT) / ordinary_onset);
         let mut sustain = [0.0; _];
         let mut best = (0, 0.0);
         for (index, cell) in self.cells.iter().enumerate() {
-            let mut likelihood: ByKey = [1.0; _];
-            if cell.has_onset {
-                let event = &events.list[cell.event as usize];
-                sustain = block.sustain::<16>(events, event, 0);
-                let onset: ByKey = block.onset(events, event, 0);
-                // The onset may as well have fallen in the block before or after.
-                let (doubt, scale) = (ONSET_DOUBT, (1.0 - ONSET_DOUBT) / ordinary_onset);
-                likelihood = onset.map(|onset| doubt + onset * scale);
-            }
-            for (likelihood, sustain) in likelihood.iter_mut().zip(&sustain) {
-                *likelihood *= cell.presence * sustain + (1.0 - cell.presence) * rest;
-            }
+            let likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
             jumped.update(&mut self.jumped[index], &likelihood);
             wandering.update(&mut self.wandering[index], &likelihood);
             if self.jumped[index].iter().fold(false, |any, &mass| any | (mass > best.1)) {
@@ -178,28 +193,35 @@ impl Search {
 }
 
 /// The chances of moving on by 0, 1, 2 or 3 cells: about the present pace, with room for any other.
-fn step_chances(pace: f32) -> [f32; LONGEST_STEP + 1] {
+pub(super) fn step_chances(pace: f32) -> [f32; LONGEST_STEP + 1] {
     let chances: [f32; _] = std::array::from_fn(|cells| (-(cells as f32 - 1.0 / pace).powi(2) * 1.5).exp() + 0.02);
     let total: f32 = chances.iter().sum();
     chances.map(|chance| chance / total)
 }
 
 /// Updates a filter in place, from its first cell to its last.
-struct Sweep {
+pub(super) struct Sweep {
     steps: [f32; LONGEST_STEP + 1],
     inflow: ByKey,
     behind: [ByKey; LONGEST_STEP],
-    total: ByKey,
+    pub total: ByKey,
 }
 
 impl Sweep {
     #[inline(always)]
-    fn new(steps: [f32; LONGEST_STEP + 1], keep: f32, inflow: ByKey) -> Self {
+    pub(super) fn new(steps: [f32; LONGEST_STEP + 1], keep: f32, inflow: ByKey) -> Self {
         Self { steps: steps.map(|chance| chance * keep), inflow, behind: [[0.0; _]; _], total: [0.0; _] }
     }
 
+    /// As if `mass` lay just before the first cell.
     #[inline(always)]
-    fn update(&mut self, cell: &mut ByKey, likelihood: &ByKey) {
+    pub(super) fn after(mut self, mass: ByKey) -> Self {
+        self.behind[0] = mass;
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn update(&mut self, cell: &mut ByKey, likelihood: &ByKey) {
         let (old, [one, two, three]) = (*cell, self.behind);
         let [stay, step, stride, leap] = self.steps;
         for key in 0..old.len() {

@@ -9,6 +9,7 @@ mod network;
 pub(crate) mod offline;
 mod readout;
 mod rival;
+pub(crate) mod scout;
 mod singer;
 mod sounds;
 mod trellis;

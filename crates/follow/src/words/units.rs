@@ -12,6 +12,7 @@ const BREAK_S: f32 = 4.0;
 /// A line's time includes the pause after it, so it overstates how slow the singing is.
 const TRUST_IN_TIMES: f32 = 0.8;
 
+#[derive(Clone)]
 pub(super) struct Unit {
     pub word: usize,
     pub phrase: Option<usize>,

@@ -12,6 +12,7 @@ const FLOOR: f32 = 1e-7;
 /// 1 dB a second.
 const RELEASE: f32 = 0.995_405_4;
 
+#[derive(Clone)]
 struct Triangle {
     first_bin: usize,
     weights: Vec<f32>,
@@ -38,6 +39,7 @@ fn triangles(edges_hz: Vec<f64>, window: usize) -> Vec<Triangle> {
     edges.array_windows().map(triangle).collect()
 }
 
+#[derive(Clone)]
 pub(super) struct Bands {
     reference_power: f32,
 }

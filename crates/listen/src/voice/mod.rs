@@ -63,6 +63,7 @@ impl Voice {
 }
 
 /// Runs the network, frame by frame. All instances share one copy of the weights.
+#[derive(Clone)]
 pub struct VoiceModel {
     bands: Bands,
     network: Network,

@@ -10,6 +10,7 @@ const STEPS_PER_UNIT: f32 = 1024.0;
 
 type Activations = [i16; WIDTH];
 
+#[derive(Clone)]
 pub(super) struct Network {
     /// What each convolution was given lately, newest first.
     histories: Vec<VecDeque<Activations>>,
