@@ -6,6 +6,7 @@
 mod audio;
 mod editor;
 mod entry;
+mod jobs;
 mod outputs;
 mod params;
 mod place;
@@ -19,6 +20,7 @@ mod shared;
 pub mod standalone;
 mod state;
 mod sung;
+mod takes;
 #[cfg(test)]
 mod testing;
 mod worker;

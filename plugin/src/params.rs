@@ -18,7 +18,8 @@ const TUNING_BY_EAR: i32 = -51;
 const LINE_LEAD_MS: i32 = 400;
 /// Some hosts know a parameter by its index, so the other inputs come after the outputs.
 const INPUTS_BEFORE_OUTPUTS: usize = 8;
-const STEP_IDS: [&str; 4] = ["next_line", "previous_line", "next_section", "previous_section"];
+const STEP_IDS: [&str; 6] =
+    ["next_line", "previous_line", "next_section", "previous_section", "next_song", "previous_song"];
 
 #[derive(Params)]
 pub(crate) struct Inputs {
@@ -50,6 +51,10 @@ pub(crate) struct Inputs {
     pub hold: BoolParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    #[id = "next_song"]
+    pub next_song: BoolParam,
+    #[id = "previous_song"]
+    pub previous_song: BoolParam,
 }
 
 impl Default for Inputs {
@@ -71,6 +76,8 @@ impl Default for Inputs {
             previous_section: BoolParam::new("Previous section", false),
             hold: BoolParam::new("Hold", false),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
+            next_song: BoolParam::new("Next song", false),
+            previous_song: BoolParam::new("Previous song", false),
         }
     }
 }
@@ -92,8 +99,15 @@ impl From<&Inputs> for Controls {
         Self {
             follow: inputs.follow.value(),
             restart: inputs.restart.value(),
-            steps: [&inputs.next_line, &inputs.previous_line, &inputs.next_section, &inputs.previous_section]
-                .map(BoolParam::value),
+            steps: [
+                &inputs.next_line,
+                &inputs.previous_line,
+                &inputs.next_section,
+                &inputs.previous_section,
+                &inputs.next_song,
+                &inputs.previous_song,
+            ]
+            .map(BoolParam::value),
             hold: inputs.hold.value(),
             bypass: inputs.bypass.value(),
             lead_s: f64::from(inputs.lead_ms.value()) / 1000.0,

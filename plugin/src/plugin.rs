@@ -113,7 +113,7 @@ impl Plugin for Souffleur {
             audio.start_over();
         }
         // A rest is part of the song: the host must not put us to sleep in it.
-        if self.shared.has_song() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
+        if self.shared.listens() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }
 }
 

@@ -6,79 +6,228 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use souffleur_song::{Edition, Encoding, ReadError, SONG_FILE_EXTENSION, Source, StackedLyrics};
+use souffleur_follow::{Piece, forget_take, realign_takes};
+use souffleur_listen::AudioFile;
+use souffleur_song::{
+    Edition, Encoding, Quarters, ReadError, SET_LIST_EXTENSION, SONG_FILE_EXTENSION, SetEntry, SetList, Source,
+    StackedLyrics,
+};
 
-use crate::shared::Shared;
+use crate::jobs::{self, Job};
+use crate::revise::{Refusal, Revision};
+use crate::shared::{Draft, Shared, Uptake};
+use crate::takes;
 
+pub(crate) const RECORDING_EXTENSIONS: &[&str] = &["wav", "flac", "mp3", "ogg", "oga"];
+const PART: &str = "The file reader";
 /// With up to four bytes each, these stay within what file systems allow.
 const LONGEST_NAME_CHARS: usize = 56;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Change {
     Order(Option<Vec<usize>>),
-    Follow { part: usize, followed: bool },
+    Follow {
+        part: usize,
+        followed: bool,
+    },
     Encoding(Option<Encoding>),
     StackedLyrics(Option<StackedLyrics>),
     LyricsPart(Option<u16>),
     LyricsFile(Option<PathBuf>),
+    ForgetTake(usize),
+    /// `word` counts through the song as it is followed.
+    MoveWord {
+        word: usize,
+        to: Quarters,
+    },
 }
 
+/// Opens a song, a recording or a set list. A refusal becomes a notice, and gives false.
 pub(crate) fn open(shared: &Shared, path: &Path) -> bool {
-    let _editing = shared.editing.lock();
-    adopt(shared, Source::from_file(path).and_then(Edition::open).map_err(|error| error.to_string()), None)
+    shared.jobs.run(|job| open_as(shared, job, path))
+}
+
+/// Like [`open`], in the background.
+pub(crate) fn open_any(shared: &Arc<Shared>, path: PathBuf) {
+    jobs::start(shared, PART, move |shared, job| _ = open_as(shared, job, &path));
+}
+
+fn open_as(shared: &Shared, job: &Job, path: &Path) -> bool {
+    *shared.notice.lock() = None;
+    let outcome = if SetList::is_at(path) {
+        read_list(shared, job, path).map(|list| {
+            let _editing = shared.editing.lock();
+            report_marks(shared, &list.entries);
+            shared.restore_set(list, None, false);
+        })
+    } else {
+        read_song(shared, job, path, None).and_then(|edition| {
+            let _editing = shared.editing.lock();
+            shared.set_edition(edition, None).map_err(|cause| format!("This cannot be used: {cause}."))
+        })
+    };
+    match &outcome {
+        Ok(()) => {
+            shared.rewire();
+            shared.song_edited.store(true, Relaxed);
+        }
+        Err(_) if job.is_cancelled() => {}
+        Err(cause) => shared.notify(cause),
+    }
+    outcome.is_ok()
+}
+
+/// Appends songs, recordings and the songs of other lists, in the background. One that fails is marked.
+pub(crate) fn add_to_set(shared: &Arc<Shared>, paths: Vec<PathBuf>) {
+    jobs::start(shared, PART, move |shared, job| {
+        let mut songs = Vec::new();
+        for (index, path) in paths.iter().enumerate() {
+            job.report("Reading the songs", index as f32 / paths.len() as f32);
+            let read = if SetList::is_at(path) {
+                read_list(shared, job, path).map(|list| list.entries)
+            } else {
+                read_song(shared, job, path, None).map(|edition| vec![edition.into()])
+            };
+            if job.is_cancelled() {
+                return;
+            }
+            songs.extend(read.unwrap_or_else(|cause| vec![SetEntry::missing(&path.to_string_lossy(), cause)]));
+        }
+        report_marks(shared, &songs);
+        shared.extend_set(songs);
+    });
+}
+
+/// Gives an entry another song, in the background. It keeps its place, its key and its program.
+pub(crate) fn replace_in_set(shared: &Arc<Shared>, id: u64, path: PathBuf) {
+    jobs::start(shared, PART, move |shared, job| {
+        let stored = read_song(shared, job, &path, None).and_then(|edition| {
+            let _editing = shared.editing.lock();
+            let stored = shared.store(id, edition, None, Uptake::FromTheStart);
+            stored.map_err(|cause| format!("This cannot be used: {cause}."))
+        });
+        *shared.notice.lock() = stored.err().filter(|_| !job.is_cancelled());
+    });
+}
+
+fn report_marks(shared: &Shared, songs: &[SetEntry]) {
+    let mut marked = songs.iter().filter_map(|song| Some((song.title(), song.problem()?)));
+    if let Some((title, cause)) = marked.next() {
+        let more = match marked.count() {
+            0 => String::new(),
+            more => format!(" The set list marks {more} more."),
+        };
+        shared.notify(format!("\"{title}\" cannot be followed: {cause}.{more}"));
+    }
+}
+
+fn read_list(shared: &Shared, job: &Job, path: &Path) -> Result<SetList, String> {
+    let list = SetList::open_with(path, |song, lyrics| read_song(shared, job, song, lyrics));
+    match list.map_err(|error| error.to_string())? {
+        _ if job.is_cancelled() => Err(String::new()),
+        list if list.entries.is_empty() => Err(format!("{} lists no songs", path.display())),
+        list => Ok(list),
+    }
+}
+
+fn read_song(shared: &Shared, job: &Job, path: &Path, lyrics: Option<&Path>) -> Result<Edition, String> {
+    let text = |error: ReadError| error.to_string();
+    let lyrics = lyrics.map(Source::from_file).transpose().map_err(text)?;
+    if AudioFile::is_recording(path) {
+        let words = lyrics.map(Edition::open).transpose().map_err(text)?.unwrap_or_default();
+        return takes::with_recording(shared, job, &words, path);
+    }
+    let has_lyrics = lyrics.is_some();
+    let add_lyrics = |setup: &mut souffleur_song::Setup| setup.lyrics_source = lyrics.or(setup.lyrics_source.take());
+    let edition = Source::from_file(path).and_then(|source| Edition::open_with(source, add_lyrics)).map_err(text)?;
+    Ok(if has_lyrics { realign_takes(&edition) } else { edition })
 }
 
 /// Changes `old`, if that is still the loaded song. A refusal becomes a notice, and gives false.
 pub(crate) fn change(shared: &Shared, old: &Arc<Edition>, change: Change) -> bool {
     let _editing = shared.editing.lock();
-    let document = shared.document.lock();
-    if !document.edition.as_ref().is_some_and(|loaded| Arc::ptr_eq(loaded, old)) {
+    let Draft { id, edition, lyrics_text } = shared.document.lock().draft();
+    if !edition.is_some_and(|loaded| Arc::ptr_eq(&loaded, old)) {
         return false;
     }
-    let typed = document.lyrics_text.clone();
-    drop(document);
-    let new = changed(old, change).map_err(|error| error.to_string());
+    let keeps_place = matches!(change, Change::ForgetTake(_) | Change::MoveWord { .. });
+    let new = changed(old, change);
     if new.as_ref() == Ok(old) {
         return true;
     }
-    let same_words = new.as_ref().is_ok_and(|new| new.song.lyrics == old.song.lyrics);
-    let loses_order =
-        new.as_ref().is_ok_and(|new| !same_words && old.setup.order.is_some() && new.setup.order.is_none());
-    let is_adopted = adopt(shared, new, typed.filter(|_| same_words));
-    if is_adopted && loses_order {
-        shared.notify("The song now has other sections, so they are in its own order again.");
-    }
-    is_adopted
+    let outcome = new.and_then(|new| {
+        let same_words = new.song.lyrics == old.song.lyrics;
+        let loses_order = !same_words && old.setup.order.is_some() && new.setup.order.is_none();
+        let uptake = if keeps_place { Uptake::InPlace } else { Uptake::FromTheStart };
+        let stored = shared.store(id, new, lyrics_text.filter(|_| same_words), uptake);
+        stored.map(|()| loses_order).map_err(|cause| format!("This cannot be used: {cause}."))
+    });
+    *shared.notice.lock() = match &outcome {
+        Ok(true) => Some("The song now has other sections, so they are in its own order again.".into()),
+        other => other.clone().err(),
+    };
+    outcome.is_ok()
 }
 
-fn changed(old: &Edition, change: Change) -> Result<Edition, ReadError> {
+fn changed(old: &Edition, change: Change) -> Result<Edition, String> {
     let mut new = old.clone();
-    match change {
-        Change::Order(order) => new.setup.order = order,
-        Change::Follow { part, followed } => new.song.parts[part].ignored = !followed,
-        Change::Encoding(encoding) => return old.read_again(|setup| setup.set_encoding(encoding)),
-        Change::StackedLyrics(stacked) => return old.read_again(|setup| setup.choices.stacked_lyrics = stacked),
-        Change::LyricsPart(part) => return old.read_again(|setup| setup.choices.lyrics_part = part),
-        Change::LyricsFile(path) => {
-            let source = path.as_deref().map(Source::from_file).transpose()?;
-            return old.read_again(|setup| (setup.lyrics_source, setup.lyrics_encoding) = (source, None));
-        }
-    }
-    Ok(new)
+    let read =
+        match change {
+            Change::ForgetTake(index) => return Ok(forget_take(old, index)),
+            Change::MoveWord { word, to } => {
+                let moved = Piece::new(old).ok().and_then(|piece| piece.move_word(old, word, to));
+                return moved.ok_or_else(|| "Words can be moved only in a song that is followed by a take.".into());
+            }
+            Change::Order(order) => {
+                new.setup.order = order;
+                Ok(new)
+            }
+            Change::Follow { part, followed } => {
+                new.song.parts[part].ignored = !followed;
+                Ok(new)
+            }
+            Change::Encoding(encoding) => old.read_again(|setup| setup.set_encoding(encoding)),
+            Change::StackedLyrics(stacked) => old.read_again(|setup| setup.choices.stacked_lyrics = stacked),
+            Change::LyricsPart(part) => old.read_again(|setup| setup.choices.lyrics_part = part),
+            Change::LyricsFile(path) => path.as_deref().map(Source::from_file).transpose().and_then(|source| {
+                old.read_again(|setup| (setup.lyrics_source, setup.lyrics_encoding) = (source, None))
+            }),
+        };
+    read.map(|new| realigned(Some(old), new)).map_err(|error| error.to_string())
 }
 
-fn adopt(shared: &Shared, edition: Result<Edition, String>, typed: Option<String>) -> bool {
-    let set = |edition| shared.set_edition(edition, typed).map_err(|cause| format!("This cannot be used: {cause}."));
-    let refusal = edition.and_then(set).err();
-    shared.song_edited.fetch_or(refusal.is_none(), Relaxed);
-    shared.notice.lock().clone_from(&refusal);
-    refusal.is_none()
+fn realigned(old: Option<&Edition>, new: Edition) -> Edition {
+    let is_same = old.is_some_and(|old| old.song == new.song && old.setup.order == new.setup.order);
+    if is_same { new } else { realign_takes(&new) }
+}
+
+/// Changes the open song's lyrics, even if another song has come on by the time that is done. True if the text was
+/// replaced.
+pub(crate) fn revise(shared: &Shared, revision: Revision) -> Result<bool, Refusal> {
+    let id = shared.document.lock().open_id;
+    let _editing = shared.editing.lock();
+    let old = shared.document.lock().draft_of(id).ok_or(Refusal::Outdated)?;
+    let edition = crate::revise::revise(old.edition.as_deref(), &revision)?;
+    let (text, uptake) = match revision {
+        Revision::Text { text, .. } => (Some(text), Uptake::FromTheStart),
+        _ if old.edition.as_deref() == Some(&edition) => return Ok(false),
+        // A correction in a rehearsal does not cost the place.
+        _ => (old.lyrics_text, Uptake::InPlace),
+    };
+    shared.store(id, realigned(old.edition.as_deref(), edition), text, uptake)?;
+    Ok(uptake == Uptake::FromTheStart)
 }
 
 /// Writes a song file into `folder`, whole or not at all, under a name that no other file has.
 pub(crate) fn save(edition: &Edition, folder: &Path) -> io::Result<PathBuf> {
     let bytes = edition.to_file().map_err(io::Error::other)?;
     write_new(&bytes, folder, &file_stem(&edition.song.title), SONG_FILE_EXTENSION)
+}
+
+/// Like [`save`], with every song in the one file.
+pub(crate) fn save_set(list: &SetList, folder: &Path) -> io::Result<PathBuf> {
+    let stem = if list.title.trim().is_empty() { "Set list".into() } else { file_stem(&list.title) };
+    write_new(&list.to_file().map_err(io::Error::other)?, folder, &stem, SET_LIST_EXTENSION)
 }
 
 /// Like [`save`], for the MIDI file of a take of the song of this `title`.

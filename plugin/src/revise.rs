@@ -104,6 +104,13 @@ fn rewrite(old: &Edition, mut new: Song, text: &str, may_drop_score: bool) -> Re
     };
     match old.song.notes.is_empty() {
         true if same_song => Ok(old.with_song(new, Setup::default())),
+        // The recording is the song, whichever words it is given.
+        true if !old.setup.takes.is_empty() => {
+            if new.title.is_empty() {
+                new.title.clone_from(&old.song.title);
+            }
+            Ok(old.with_song(new, Setup::default()))
+        }
         false if same_song && old_count == new.lyrics.words.len() => {
             let mut setup = old.setup.clone();
             add_text(&mut setup);
@@ -117,6 +124,7 @@ fn rewrite(old: &Edition, mut new: Song, text: &str, may_drop_score: bool) -> Re
             // A cue whose place has gone waits to be moved. No part is left to accompany with.
             let mut edition = Edition::from(new);
             edition.setup.cues.clone_from(&old.setup.cues);
+            edition.setup.takes.clone_from(&old.setup.takes);
             Ok(edition)
         }
     }

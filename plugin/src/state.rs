@@ -1,16 +1,18 @@
-//! Our part of the host's project: one versioned JSON text among the framework's fields.
+//! Our part of the host's project: one versioned JSON text among the framework's fields, and the set list's file in
+//! another.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use souffleur_song::{Edition, Setup, Song};
+use souffleur_follow::GateState;
+use souffleur_song::{Edition, ReadError, SetList, Setup, Song};
 
 use crate::rig::Rig;
 use crate::shared::Shared;
 
 const FIELD: &str = "souffleur";
+const SET_FIELD: &str = "set_list";
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
@@ -25,6 +27,9 @@ struct Saved<'a> {
     window_size: Option<[f32; 2]>,
     #[serde(default)]
     rig: Rig,
+    /// Which song of the set list is on. `song` and `setup` repeat it, for releases that know no lists.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    current: Option<usize>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +42,8 @@ enum Unreadable {
     Malformed(#[from] serde_json::Error),
     #[error("its song is damaged ({0})")]
     Song(String),
+    #[error("{0}")]
+    Set(#[from] ReadError),
 }
 
 pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
@@ -53,16 +60,28 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
         lyrics_text,
         window_size: document.window_size,
         rig: document.rig.clone(),
+        current: document.set.current,
     };
+    let list = document.set.to_list();
     drop(document);
-    let text = serde_json::to_string(&saved);
-    text.inspect_err(|error| shared.notify(format!("The song could not be saved: {error}")))
-        .map(|text| BTreeMap::from([(FIELD.into(), text)]))
-        .unwrap_or_default()
+    let mut fields = BTreeMap::new();
+    match serde_json::to_string(&saved) {
+        Ok(text) => _ = fields.insert(FIELD.into(), text),
+        Err(error) => shared.notify(format!("The song could not be saved: {error}")),
+    }
+    match (!list.entries.is_empty()).then(|| list.to_file()) {
+        Some(Ok(bytes)) => _ = fields.insert(SET_FIELD.into(), String::from_utf8_lossy(&bytes).into_owned()),
+        Some(Err(_)) => shared.notify(format!(
+            "Only the open song was saved: the set list is over {} MB. Remove some songs or takes, and save again.",
+            SetList::MOST_BYTES >> 20
+        )),
+        None => {}
+    }
+    fields
 }
 
 pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
-    match shared.guard("The reader of saved state", || restore(shared, parse(fields)?)) {
+    match shared.guard("The reader of saved state", || restore(shared, parse(fields)?, fields.get(SET_FIELD))) {
         Some(Ok(())) => return,
         Some(Err(cause)) => shared.notify(format!(
             "The state in this project cannot be read: {cause}. It is kept as it is until you open a song."
@@ -72,25 +91,22 @@ pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
     shared.document.lock().unread = Some(fields.clone());
 }
 
-fn restore(shared: &Shared, saved: Saved) -> Result<(), Unreadable> {
-    let setup = saved.setup.unwrap_or_default().into_owned();
-    let edition = saved.song.map(|song| Edition { song: song.into_owned(), setup });
+fn restore(shared: &Shared, saved: Saved, list: Option<&String>) -> Result<(), Unreadable> {
+    let list = list.map(|text| SetList::from_bytes("its set list", text.as_bytes())).transpose()?;
     let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
-    let mut document = shared.document.lock();
-    let was_unread = document.unread.is_some();
+    let was_unread = shared.document.lock().unread.is_some();
     // Hosts restore the state for an undo too, which must not cost the performers their place.
-    let unchanged =
-        !was_unread && document.edition.as_deref().map(followed_part) == edition.as_ref().map(followed_part);
-    if unchanged && document.edition.as_deref() != edition.as_ref() {
-        document.edition = edition.clone().map(Arc::new);
-    }
-    drop(document);
-    match edition {
-        _ if unchanged => shared.document.lock().lyrics_text = lyrics_text,
-        Some(edition) => {
-            shared.set_edition(edition, lyrics_text).map_err(|error| Unreadable::Song(error.to_string()))?
+    if let Some(list) = list.filter(|list| !list.entries.is_empty()) {
+        let is_locked = shared.snapshot.lock().estimate.state == GateState::Locked;
+        shared.restore_set(list, saved.current, is_locked);
+        let mut document = shared.document.lock();
+        if document.set.current == saved.current {
+            document.lyrics_text = lyrics_text;
         }
-        None => shared.set_song(None),
+    } else {
+        let setup = saved.setup.unwrap_or_default().into_owned();
+        let edition = saved.song.map(|song| Edition { song: song.into_owned(), setup });
+        shared.restore_song(edition, lyrics_text).map_err(|error| Unreadable::Song(error.to_string()))?;
     }
     if was_unread {
         *shared.notice.lock() = None;
@@ -101,11 +117,6 @@ fn restore(shared: &Shared, saved: Saved) -> Result<(), Unreadable> {
     drop(document);
     shared.rewire();
     Ok(())
-}
-
-/// What the follower depends on.
-fn followed_part(edition: &Edition) -> (&Song, &Option<Vec<usize>>) {
-    (&edition.song, &edition.setup.order)
 }
 
 /// For a stream that the framework would not take.

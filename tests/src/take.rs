@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use serde_json::json;
 use souffleur_demo::{Performance, Plan};
-use souffleur_song::Song;
+use souffleur_song::{SetList, Song};
 
 const WAV_HEADER_BYTES: usize = 44;
 
@@ -28,6 +28,18 @@ pub fn state_with(song: &Song) -> Vec<u8> {
 /// The plugin's state, around its own part of it.
 pub fn state_of(ours: &serde_json::Value) -> Vec<u8> {
     json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}}).to_string().into_bytes()
+}
+
+/// The plugin's state with `list` loaded, at its first song.
+pub fn state_with_set(list: &SetList) -> Vec<u8> {
+    state_of_set(&json!({"version": 1}), list)
+}
+
+/// As [`state_of`], with a set list.
+pub fn state_of_set(ours: &serde_json::Value, list: &SetList) -> Vec<u8> {
+    let fields =
+        json!({"souffleur": ours.to_string(), "set_list": String::from_utf8(list.to_file().unwrap()).unwrap()});
+    json!({"version": "0.1.0", "params": {}, "fields": fields}).to_string().into_bytes()
 }
 
 pub static TAKE: LazyLock<Take> = LazyLock::new(|| {

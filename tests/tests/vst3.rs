@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 
 use serde_json::json;
 use souffleur_host_tests::midi::{self, BEAT_KEY, LINE_KEY, Midi};
-use souffleur_host_tests::take::{TAKE, state_of};
+use souffleur_host_tests::take::{TAKE, state_of, state_with_set};
 use souffleur_host_tests::{files, heap};
-use souffleur_song::Mark;
+use souffleur_song::{Edition, Mark, SetList};
 use vst3::Steinberg::Vst::SpeakerArr::{kMono, kStereo};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -114,14 +114,18 @@ struct Host {
 impl Host {
     /// Takes the arrangements of the input and output buses.
     fn new(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> Self {
-        // SAFETY: the library is our own plugin.
-        static LIBRARY: LazyLock<libloading::Library> =
-            LazyLock::new(|| unsafe { libloading::Library::new(files::plugin_library()) }.unwrap());
         let cues = midi::numbered_cues(&TAKE.song, (0..3).map(Mark::Bar));
         let pedal = json!({"action": "next_line", "trigger": {"control": {"channel": 1, "controller": 64}}});
         let ours = json!({"version": 1, "song": TAKE.song, "setup": {"cues": cues}, "rig": {"pedals": [pedal]}});
+        Self::with_state(state_of(&ours), inputs, outputs)
+    }
+
+    fn with_state(state: Vec<u8>, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> Self {
+        // SAFETY: the library is our own plugin.
+        static LIBRARY: LazyLock<libloading::Library> =
+            LazyLock::new(|| unsafe { libloading::Library::new(files::plugin_library()) }.unwrap());
         let events = Vec::with_capacity(BLOCK).into();
-        let lists = ComWrapper::new(Lists { state: state_of(&ours), events, ..Lists::default() });
+        let lists = ComWrapper::new(Lists { state, events, ..Lists::default() });
         *lists.queue.borrow_mut() = lists.as_com_ref().map(|queue| queue.as_ptr());
         let (mut inputs, mut outputs, mut object) = (inputs.to_vec(), outputs.to_vec(), null_mut());
         // SAFETY: the calls of a VST3 host, in their order, with pointers that outlive them.
@@ -221,4 +225,17 @@ fn a_controller_reaches_its_pedal_and_a_channel_mode_has_no_way_in() {
         host.play(&[0.0; 4 * BLOCK], 1, [1, 1]);
     }
     assert!(midi::notes(&host.midi, LINE_KEY).map(|note| note.bytes[2]).eq([1, 2]));
+}
+
+#[test]
+fn a_program_change_picks_a_song_and_goes_out() {
+    const PROGRAM_CHANGE: u8 = 130;
+    let list = SetList::new("", vec![Edition::from(TAKE.song.clone()).into(); 3]);
+    let mut host = Host::with_state(state_with_set(&list), &[kMono], &[kMono]);
+    let (mapping, mut id) = (host.processor.cast::<IMidiMapping>().unwrap(), 0);
+    // SAFETY: the result goes to our own variable.
+    assert_eq!(unsafe { mapping.getMidiControllerAssignment(0, 0, PROGRAM_CHANGE.into(), &mut id) }, kResultOk);
+    *host.lists.point.borrow_mut() = Some((id, 2.0 / 127.0));
+    host.play(&[0.0; 4 * BLOCK], 1, [1, 1]);
+    assert!(host.midi.iter().filter(|event| event.bytes[1] == PROGRAM_CHANGE).map(|event| event.bytes[2]).eq([2]));
 }

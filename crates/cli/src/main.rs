@@ -11,6 +11,7 @@ mod melody;
 mod output_file;
 mod progress;
 mod prompter;
+mod set_list;
 mod song_options;
 mod summary;
 mod terminal;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
             melody::command(),
             inspect::command(),
             convert::command(),
+            set_list::command(),
             demo::command(),
         ]);
     let outcome = match command.try_get_matches() {
@@ -41,6 +43,7 @@ fn main() -> ExitCode {
             Some(("melody", arguments)) => melody::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
             Some(("convert", arguments)) => convert::run(arguments),
+            Some(("set-list", arguments)) => set_list::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
         },

@@ -51,6 +51,17 @@ pub(crate) fn open(path: &Path, arguments: &ArgMatches) -> Outcome<(Edition, Pie
     Ok((edition, piece))
 }
 
+/// A song or a recording, for a verb that has none of these options.
+pub(crate) fn open_plainly(path: &Path, lyrics: Option<&Path>) -> Outcome<Edition> {
+    let lyrics = lyrics.map(Source::from_file).transpose()?;
+    if AudioFile::is_recording(path) {
+        return with_take(&lyrics.map(Edition::open).transpose()?.unwrap_or_default(), path);
+    }
+    let edition = Edition::open(Source::from_file(path)?)?;
+    let Some(lyrics) = lyrics else { return Ok(edition) };
+    Ok(realign_takes(&edition.read_again(|setup| setup.lyrics_source = Some(lyrics))?))
+}
+
 fn with_take(edition: &Edition, path: &Path) -> Outcome<Edition> {
     let mut audio = AudioFile::open(path)?;
     let (samples, mut progress) = (audio.read_to_end()?, Progress::new());

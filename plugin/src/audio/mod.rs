@@ -12,7 +12,7 @@ use souffleur_listen::Analyser;
 use self::side_chain::SideChain;
 use crate::outputs::{Change, Output};
 use crate::place::{LONGEST_CARRY_S, Place};
-use crate::rig::{Action, Aux, Conductor, Moment};
+use crate::rig::{Action, Aux, Conductor, Message, Moment, Trigger};
 use crate::shared::Shared;
 use crate::sung;
 use crate::worker::{Counts, Heard, WorkerLink};
@@ -38,7 +38,7 @@ pub(crate) struct Controls {
     pub follow: bool,
     pub restart: bool,
     /// In the order of [`Action::STEPS`].
-    pub steps: [bool; 4],
+    pub steps: [bool; Action::STEPS.len()],
     pub hold: bool,
     pub bypass: bool,
     pub lead_s: f64,
@@ -61,6 +61,7 @@ pub(crate) struct AudioThread {
     conductor: Conductor,
     /// The worker's count when the conductor last heard of it.
     placings: u64,
+    announcements: u64,
     /// One tick long.
     mono: Vec<f32>,
     tick_filled: usize,
@@ -71,7 +72,7 @@ pub(crate) struct AudioThread {
     /// What turns the analyser's time into the playhead's, while that rolls.
     playhead_lead_s: Option<f64>,
     restart_pressed: bool,
-    steps_pressed: [bool; 4],
+    steps_pressed: [bool; Action::STEPS.len()],
     hold_pressed: bool,
     bypassed: bool,
     following: bool,
@@ -95,6 +96,7 @@ impl AudioThread {
             side_chain: SideChain::new(rate_hz),
             conductor: Conductor::new(),
             placings: 0,
+            announcements: 0,
             mono: vec![0.0; (rate_hz / TICKS_PER_S) as usize],
             tick_filled: 0,
             counts: Counts::default(),
@@ -102,7 +104,7 @@ impl AudioThread {
             expected_sample: None,
             playhead_lead_s: None,
             restart_pressed: false,
-            steps_pressed: [false; 4],
+            steps_pressed: [false; _],
             hold_pressed: false,
             bypassed: false,
             following: true,
@@ -147,6 +149,7 @@ impl AudioThread {
         self.side_chain.reset();
         self.analyser.reset();
         (self.tick_filled, self.expected_sample) = (0, None);
+        self.counts.runs += 1;
         self.restart();
     }
 
@@ -210,9 +213,16 @@ impl AudioThread {
             if self.offline {
                 self.wait_for_worker();
             }
-            let pedal = self.worker.reports.read().plan.pedals.iter().find(|pedal| pedal.trigger == trigger);
-            if let Some(action) = pedal.map(|pedal| pedal.action) {
-                self.act(action);
+            let plan = &self.worker.reports.read().plan;
+            let pedal = plan.pedals.iter().find(|pedal| pedal.trigger == trigger).map(|pedal| pedal.action);
+            match (trigger, pedal) {
+                (Trigger::Program { program, .. }, _)
+                    if self.shared.has_set() && self.conductor.wire.is_echo(program) => {}
+                (_, Some(action)) => self.act(action),
+                (Trigger::Program { channel, program }, None) if self.shared.has_set() && plan.songs.obeys(channel) => {
+                    (self.counts.program, self.counts.program_changes) = (program, self.counts.program_changes + 1);
+                }
+                _ => {}
             }
         }
     }
@@ -221,7 +231,8 @@ impl AudioThread {
         match action {
             Action::Hold => _ = self.shared.holding.fetch_not(Relaxed),
             Action::Restart => self.restart(),
-            step => self.counts.steps[step as usize] += u64::from(self.shared.has_song()),
+            Action::LearnTake if !self.shared.listens() => self.shared.arm_quietly(),
+            _ => self.counts.presses[action as usize] += u64::from(self.shared.listens()),
         }
     }
 
@@ -249,7 +260,7 @@ impl AudioThread {
     fn listen(&mut self, count: usize, controls: &Controls) {
         self.analyser.process(&self.mono[..count], |frame| {
             self.shared.raise_peak(frame.peak);
-            if self.shared.has_song() {
+            if self.shared.listens() {
                 self.counts.frames += 1;
                 // If the ring is full the frame is lost, and the worker sees the gap in the count.
                 let heard = Heard {
@@ -300,6 +311,10 @@ impl AudioThread {
                 outbox.push(Change { offset, output, value });
             }
         };
+        let is_announced = std::mem::replace(&mut self.announcements, report.announcements) != report.announcements;
+        if is_announced && report.plan.songs.program_out && !controls.bypass {
+            self.conductor.wire.send(0, Message::program(report.plan.midi.channel - 1, report.program));
+        }
         if !self.shared.has_song() {
             self.conductor.rest();
             self.conductor.signals = Default::default();
@@ -319,6 +334,9 @@ impl AudioThread {
         if std::mem::replace(&mut self.placings, report.placings) != report.placings {
             self.place = Place::default().moved_to(song, estimate, 0.0);
             self.conductor.wait_at(report.placed_at, report.relocated);
+            if report.joined {
+                self.conductor.catch_up();
+            }
         }
         let live = controls.follow && !self.shared.is_holding() && age_s < STALE_S;
         let ahead_s = age_s.clamp(0.0, LONGEST_CARRY_S) + controls.lead_s;

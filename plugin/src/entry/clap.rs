@@ -5,6 +5,7 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 
@@ -89,6 +90,8 @@ struct Instance {
     shared: Arc<Shared>,
     /// The audio thread only tries it, and hosts do not activate while they process.
     spares: Mutex<Spares>,
+    /// The host has been asked for a call on its main thread, to be told of a change.
+    awaits_main_thread: AtomicBool,
     _wrapper: Arc<Wrapper<Souffleur>>,
 }
 
@@ -136,13 +139,23 @@ unsafe extern "C" fn create_plugin(
             activate: Some(activate),
             process: Some(process),
             get_extension: Some(get_extension),
+            on_main_thread: Some(on_main_thread),
             ..inner.plugin
         },
         params: clap_plugin_params { get_info: Some(param_info), get_value: Some(param_value), ..inner.params },
         render: clap_plugin_render { set: Some(set_render_mode), ..inner.render },
         state: clap_plugin_state { load: Some(load_state), ..inner.state },
     };
-    Box::into_raw(Box::new(Instance { ours, inner, host, shared, spares: Mutex::default(), _wrapper: wrapper })).cast()
+    Box::into_raw(Box::new(Instance {
+        ours,
+        inner,
+        host,
+        shared,
+        spares: Mutex::default(),
+        awaits_main_thread: false.into(),
+        _wrapper: wrapper,
+    }))
+    .cast()
 }
 
 struct Host(*const clap_host);
@@ -209,7 +222,22 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         let this = Instance::of(plugin);
         let (Some(block), Some(inner)) = (block.as_ref(), this.inner.plugin.process) else { return CLAP_PROCESS_ERROR };
         let Some(mut spares) = this.spares.try_lock() else { return CLAP_PROCESS_ERROR };
+        // A take can be learnt while no editor is open to tell the host. Any thread may ask for the call.
+        if this.shared.song_edited.load(Relaxed) && !this.awaits_main_thread.swap(true, Relaxed) {
+            (*this.host).request_callback.into_iter().for_each(|request| request(this.host));
+        }
         clap_block::process(&this.shared, &mut spares, block, |block| inner(plugin, block))
+    }
+}
+
+unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    // SAFETY: the host's own call, passed on.
+    unsafe {
+        let this = Instance::of(plugin);
+        this.inner.plugin.on_main_thread.into_iter().for_each(|inner| inner(plugin));
+        if this.awaits_main_thread.swap(false, Relaxed) && this.shared.song_edited.swap(false, Relaxed) {
+            Host(this.host).mark_dirty();
+        }
     }
 }
 

@@ -73,6 +73,11 @@ impl Conductor {
         self.readings.moved_by_hand = by_hand;
     }
 
+    /// The song has begun without us. What its opening should have sent is still due.
+    pub(crate) fn catch_up(&mut self) {
+        self.cues.join();
+    }
+
     /// Stops the clock and the accompaniment, in place of a tick.
     pub(crate) fn rest(&mut self) {
         self.course.halt();

@@ -13,6 +13,8 @@ const SETTLE_S: f64 = 0.3;
 const PLAYED_THROUGH_S: f64 = 8.0;
 /// Performers who are found this soon after the place where they were awaited have come in there.
 const CAME_IN_S: f64 = 4.0;
+/// A song that is recognised within this long was played from its start.
+const JOINED_S: f64 = 30.0;
 /// How far before the place where they were found performers are taken to have come in. Lines and sections are where
 /// musicians do come in.
 const BAR_REACH_S: f64 = 0.5;
@@ -38,6 +40,8 @@ pub(super) struct Cues {
     /// Everything up to here has fired or been jumped over.
     passed: f64,
     awaiting: bool,
+    /// The song was recognised after it had begun.
+    joined: bool,
     guess: f64,
     /// Where the guess has come from without a leap.
     guessed_from: f64,
@@ -52,10 +56,16 @@ impl Cues {
             first_tick: ticks,
             passed,
             awaiting: true,
+            joined: false,
             guess: place,
             guessed_from: place,
             settled_s: 0.0,
         };
+    }
+
+    pub(super) fn join(&mut self) {
+        self.wait_at(0.0);
+        self.joined = true;
     }
 
     /// Gives each cue that is due in this tick, with its delay in samples.
@@ -70,7 +80,9 @@ impl Cues {
 
         let gap_s = (stride.from - self.passed) / pace;
         let on_the_way = self.guessed_from <= self.passed + step_s * pace;
-        let longest_gap_s = if on_the_way {
+        let longest_gap_s = if self.joined {
+            JOINED_S
+        } else if on_the_way {
             PLAYED_THROUGH_S
         } else if self.awaiting {
             CAME_IN_S
@@ -89,7 +101,7 @@ impl Cues {
         } else {
             return;
         };
-        self.awaiting = false;
+        (self.awaiting, self.joined) = (false, false);
 
         let ahead = &cues[cues.partition_point(|cue| cue.at <= phrases_from)..];
         for cue in ahead.iter().take_while(|cue| cue.at <= stride.to).filter(|cue| !cue.is_bar || cue.at > bars_from) {

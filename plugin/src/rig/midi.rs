@@ -9,6 +9,8 @@ pub(crate) const KEYS: usize = 16 * 128;
 const SCHEDULE_CAPACITY: usize = 2048;
 /// Long enough for any sampler, and shorter than the fastest beat.
 const TAP_S: f64 = 0.05;
+/// A program change that comes back within this long is our own.
+const ECHO_S: f64 = 0.5;
 
 /// Channels count from 0 here. Every number is within MIDI's range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +70,9 @@ pub(crate) struct Wire {
     /// Samples sent so far. Delays count from here.
     now: u64,
     tap_samples: usize,
+    echo_samples: u64,
+    /// For each program, until when it would be an echo.
+    echoes_until: Box<[u64; 128]>,
     sounding: Box<[bool; KEYS]>,
     running: bool,
 }
@@ -75,11 +80,25 @@ pub(crate) struct Wire {
 impl Wire {
     pub(crate) fn new() -> Self {
         let schedule = VecDeque::with_capacity(2 * SCHEDULE_CAPACITY + KEYS);
-        Self { schedule, now: 0, tap_samples: 0, sounding: Box::new([false; KEYS]), running: false }
+        Self {
+            schedule,
+            now: 0,
+            tap_samples: 0,
+            echo_samples: 0,
+            echoes_until: Box::new([0; 128]),
+            sounding: Box::new([false; KEYS]),
+            running: false,
+        }
     }
 
     pub(crate) fn set_rate(&mut self, rate_hz: u32) {
         self.tap_samples = (TAP_S * f64::from(rate_hz)) as usize;
+        self.echo_samples = (ECHO_S * f64::from(rate_hz)) as u64;
+    }
+
+    /// On any channel, since VST3 and some hosts lose it on the way.
+    pub(crate) fn is_echo(&self, program: u8) -> bool {
+        self.now < self.echoes_until[usize::from(program)]
     }
 
     /// Messages for one sample keep their order. When the schedule is crowded, only endings are taken.
@@ -113,6 +132,7 @@ impl Wire {
     /// Ends every note and the clock, and drops what was still to come.
     pub(crate) fn silence(&mut self, outbox: &Outbox, offset: u32) {
         self.schedule.clear();
+        self.echoes_until.fill(0);
         self.emit(outbox, offset, Message::STOP);
         for note in 0..KEYS {
             self.end_note(outbox, offset, note);
@@ -120,6 +140,9 @@ impl Wire {
     }
 
     fn emit(&mut self, outbox: &Outbox, offset: u32, message: Message) {
+        if let &[0xc0..0xd0, program] = message.bytes() {
+            self.echoes_until[usize::from(program)] = self.now + self.echo_samples;
+        }
         match (message, message.note()) {
             (_, Some((note, begins))) => {
                 self.end_note(outbox, offset, note);

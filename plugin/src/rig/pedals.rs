@@ -16,10 +16,26 @@ const NOT_LEARNING: u8 = u8::MAX;
 const DOWN: u8 = 64;
 
 impl Action {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::NextLine, Self::PreviousLine, Self::NextSection, Self::PreviousSection, Self::Hold, Self::Restart];
-    /// Those that move the follower by a step: the first of [`ALL`](Self::ALL).
-    pub(crate) const STEPS: [Self; 4] = [Self::NextLine, Self::PreviousLine, Self::NextSection, Self::PreviousSection];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::NextLine,
+        Self::PreviousLine,
+        Self::NextSection,
+        Self::PreviousSection,
+        Self::Hold,
+        Self::Restart,
+        Self::NextSong,
+        Self::PreviousSong,
+        Self::LearnTake,
+    ];
+    /// Those that move the follower by a step, and have a parameter that is pressed.
+    pub(crate) const STEPS: [Self; 6] = [
+        Self::NextLine,
+        Self::PreviousLine,
+        Self::NextSection,
+        Self::PreviousSection,
+        Self::NextSong,
+        Self::PreviousSong,
+    ];
 }
 
 pub(crate) struct Inbox {

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU64;
 
 use souffleur_song::{Accompanist, Cue, CueMessage, Mark, Note, Song};
 
-use super::{FIRST_MODE_CONTROLLER, Message, MidiOut, Pedal, Rig};
+use super::{FIRST_MODE_CONTROLLER, Message, MidiOut, Pedal, Rig, Switching};
 
 /// A shorter rest is a breath, which the follower carries by itself.
 const SHORTEST_INTERLUDE_QUARTERS: f64 = 2.0;
@@ -16,6 +16,7 @@ pub(crate) struct Plan {
     /// With numbers that MIDI has.
     pub midi: MidiOut,
     pub pedals: Vec<Pedal>,
+    pub songs: Switching,
     /// In the order of the song, like the two lists below.
     pub cues: Vec<PlacedCue>,
     pub notes: Vec<PlayedNote>,
@@ -48,7 +49,8 @@ pub(crate) struct PlayedNote {
 
 impl Plan {
     pub(crate) fn new(rig: &Rig, song: Option<&Song>, cues: &[Cue], accompaniment: &[Accompanist]) -> Self {
-        let mut plan = Self { midi: within_range(rig.midi), pedals: rig.pedals.clone(), ..Self::default() };
+        let mut plan =
+            Self { midi: within_range(rig.midi), pedals: rig.pedals.clone(), songs: rig.songs, ..Self::default() };
         if plan.midi != rig.midi {
             plan.complaint = Some("MIDI out takes channels 1 to 16, keys to 127 and controllers to 119.".into());
         }

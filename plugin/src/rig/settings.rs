@@ -10,6 +10,31 @@ pub(crate) struct Rig {
     pub osc: OscOut,
     pub page: Page,
     pub look: Look,
+    pub songs: Switching,
+}
+
+/// How the song of a set list changes, beside pedals and buttons.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Switching {
+    pub by_ear: bool,
+    pub program_in: bool,
+    /// `None` is any.
+    pub in_channel: Option<u8>,
+    /// On the channel of [`MidiOut`].
+    pub program_out: bool,
+}
+
+impl Default for Switching {
+    fn default() -> Self {
+        Self { by_ear: true, program_in: true, in_channel: None, program_out: true }
+    }
+}
+
+impl Switching {
+    pub(crate) fn obeys(&self, channel: u8) -> bool {
+        self.program_in && self.in_channel.is_none_or(|ours| ours == channel)
+    }
 }
 
 /// Each number is a controller or a key, and `None` sends nothing.
@@ -62,6 +87,10 @@ pub(crate) enum Action {
     PreviousSection,
     Hold,
     Restart,
+    NextSong,
+    PreviousSong,
+    /// Without a song, the first press starts listening.
+    LearnTake,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -13,7 +13,7 @@ pub(crate) fn target_of(action: Action, song: &Song, held: Position, line: Optio
     };
     let to_line = |line: usize| song.lyrics.lines.get(line).map(|line| Target::Word(line.words.start));
     match (action, held.quarter) {
-        (Action::Hold | Action::Restart, _) => None,
+        (Action::Hold | Action::Restart | Action::NextSong | Action::PreviousSong | Action::LearnTake, _) => None,
         (Action::NextLine | Action::PreviousLine, Some(quarter)) if song.lyrics.lines.is_empty() => {
             song.bars.get(step(song.bar_at(quarter).map(|bar| bar.index))).map(|bar| Target::Quarter(bar.start))
         }

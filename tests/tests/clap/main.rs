@@ -2,7 +2,9 @@
 
 mod following;
 mod rig;
+mod set_list;
 mod state;
+mod takes;
 mod words;
 
 use clack_extensions::render::RenderMode;
@@ -39,6 +41,8 @@ fn the_parameter_ids_are_as_promised() {
         ("Previous section", 968_882_589, 1.0, false),
         ("Hold", 3_208_383, 1.0, false),
         ("Bypass", 773_352_680, 1.0, false),
+        ("Next song", 1_217_200_865, 1.0, false),
+        ("Previous song", 1_881_027_933, 1.0, false),
     ];
     assert_eq!(found, promised);
 }

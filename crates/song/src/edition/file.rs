@@ -80,13 +80,17 @@ impl Edition {
 
 /// Indents, but keeps each item of a list on one line.
 #[derive(Default)]
-struct Layout {
+pub(crate) struct Layout {
     depth: usize,
     open_lists: usize,
     is_empty: bool,
 }
 
 impl Layout {
+    pub(crate) fn at_depth(depth: usize) -> Self {
+        Self { depth, ..Self::default() }
+    }
+
     fn open<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
         (self.depth, self.is_empty) = (self.depth + 1, true);
         out.write_all(bracket)

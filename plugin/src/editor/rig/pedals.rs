@@ -49,6 +49,9 @@ fn name(action: Action) -> &'static str {
         Action::PreviousSection => "Previous section",
         Action::Hold => "Hold",
         Action::Restart => "Restart",
+        Action::NextSong => "Next song",
+        Action::PreviousSong => "Previous song",
+        Action::LearnTake => "Learn this take",
     }
 }
 

@@ -4,10 +4,8 @@ mod keys;
 mod words;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Align2, Rect, ScrollArea, TextEdit, Ui, UiBuilder};
-use souffleur_follow::Target;
 use souffleur_song::{Coverage, Language, Song};
 
 use self::words::Words;
@@ -16,7 +14,7 @@ use super::errands::{self, Errands, Pending};
 use super::pages::{Page, Route, Scene};
 use super::theme::*;
 use crate::revise::{self, Refusal, Revision};
-use crate::shared::{Command, Shared, Snapshot};
+use crate::shared::{Shared, Snapshot};
 
 /// About 40,000 words. The text box would crawl with more.
 const MOST_TEXT_BYTES: usize = 256 << 10;
@@ -215,23 +213,5 @@ impl Sheet {
 
 /// True if the text was replaced.
 fn apply(shared: &Shared, revision: Revision) -> Result<bool, Refusal> {
-    let _editing = shared.editing.lock();
-    let (old, old_text) = {
-        let document = shared.document.lock();
-        (document.edition.clone(), document.lyrics_text.clone())
-    };
-    let edition = revise::revise(old.as_deref(), &revision)?;
-    let (text, is_new_text) = match revision {
-        Revision::Text { text, .. } => (Some(text), true),
-        _ if old.as_deref() == Some(&edition) => return Ok(false),
-        _ => (old_text, false),
-    };
-    let held = shared.snapshot.lock().estimate.held;
-    shared.set_edition(edition, text)?;
-    shared.song_edited.store(true, Relaxed);
-    // A correction in a rehearsal does not cost the place.
-    if let Some(word) = held.word.filter(|_| !is_new_text) {
-        shared.send(Command::Relocate(held.quarter.map_or(Target::Word(word), Target::Quarter)));
-    }
-    Ok(is_new_text)
+    crate::prepare::revise(shared, revision)
 }

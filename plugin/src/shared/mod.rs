@@ -1,7 +1,10 @@
 //! What the threads of one instance have in common.
 
+mod document;
+mod set;
+mod songs;
+
 use std::any::Any;
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
@@ -13,8 +16,12 @@ use crossbeam_channel::{Receiver, Sender};
 use crossbeam_queue::ArrayQueue;
 use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Followed, Particle, Target};
-use souffleur_song::{CueMessage, Edition, InvalidSong, Pronunciation, Setup, Song};
+use souffleur_song::{CueMessage, Pronunciation, Song};
 
+pub(crate) use self::document::{Document, Draft};
+pub(crate) use self::set::{Entry, Set, SetChange, followed_part};
+pub(crate) use self::songs::{Opened, Uptake};
+use crate::jobs::Jobs;
 use crate::outputs::Outbox;
 use crate::remote::Remote;
 use crate::rig::{Action, Inbox, Rig};
@@ -26,29 +33,16 @@ const NO_SONG: u64 = 0;
 const OSC_CUES: usize = 256;
 
 pub(crate) enum Command {
-    SetSong { song: Option<Arc<Song>>, id: u64 },
+    /// `announce` is for a song that the user has picked from the list.
+    SetSong {
+        opened: Opened,
+        in_place: bool,
+        announce: bool,
+    },
     Relocate(Target),
     Restart,
     Act(Action),
     Quit,
-}
-
-/// What is saved in the host's project, beside the parameters.
-#[derive(Default)]
-pub(crate) struct Document {
-    pub edition: Option<Arc<Edition>>,
-    /// `edition` as it is arranged, which is what is followed.
-    pub song: Option<Arc<Song>>,
-    /// The user has looked at the guesses of this song.
-    pub guesses_seen: bool,
-    /// As the user typed it. `None` for a song from a file.
-    pub lyrics_text: Option<String>,
-    pub window_size: Option<[f32; 2]>,
-    /// Changed through [`Shared::change_rig`].
-    pub rig: Rig,
-    /// State that we could not read. It is saved in place of ours until the user opens a song.
-    pub unread: Option<BTreeMap<String, String>>,
-    songs_set: u64,
 }
 
 /// One consistent picture of the follower, for display.
@@ -60,6 +54,10 @@ pub(crate) struct Snapshot {
     pub estimate: Estimate,
     pub trail: Trail,
     pub particles: Vec<Particle>,
+    /// How much has been heard that could be learnt as a take.
+    pub tape_s: f64,
+    /// Songs change by ear, and none is locked.
+    pub listens_for_song: bool,
     pub taken: Option<Instant>,
 }
 
@@ -71,13 +69,16 @@ pub(crate) struct Shared {
     pub osc_cues: ArrayQueue<Arc<CueMessage>>,
     /// The follower is kept where it is.
     pub holding: AtomicBool,
+    /// The user wants to be listened to without a song.
+    armed: AtomicBool,
+    has_set: AtomicBool,
     pub offline: AtomicBool,
     pub stalled: AtomicBool,
     pub audio_fault: AtomicBool,
     /// The bits of the highest sample since the editor last looked. Positive floats sort like their bits.
     peak_bits: AtomicU32,
     song_id: AtomicU64,
-    /// Counts the changes of the rig, the cues and the accompaniment.
+    /// Counts the changes of the rig, the cues, the accompaniment and the set list.
     wiring_id: AtomicU64,
 
     pub document: Mutex<Document>,
@@ -93,6 +94,7 @@ pub(crate) struct Shared {
     /// Set by the entry point, and called on the host's main thread.
     pub mark_dirty: Mutex<Option<Box<dyn Fn() + Send>>>,
     pub worker: OnceLock<Thread>,
+    pub jobs: Jobs,
     pub remote: Remote,
     commands: Sender<Command>,
 }
@@ -105,6 +107,8 @@ impl Shared {
             inbox: Inbox::default(),
             osc_cues: ArrayQueue::new(OSC_CUES),
             holding: false.into(),
+            armed: false.into(),
+            has_set: false.into(),
             offline: false.into(),
             stalled: false.into(),
             audio_fault: false.into(),
@@ -119,6 +123,7 @@ impl Shared {
             song_edited: false.into(),
             mark_dirty: Mutex::default(),
             worker: OnceLock::new(),
+            jobs: Jobs::default(),
             remote: Remote::default(),
             commands,
         };
@@ -138,49 +143,21 @@ impl Shared {
         }
     }
 
-    pub(crate) fn set_song(&self, song: Option<Arc<Song>>) {
-        self.replace(song.as_deref().map(|song| song.clone().into()), song, None);
-    }
-
-    pub(crate) fn set_edition(&self, edition: Edition, lyrics_text: Option<String>) -> Result<(), InvalidSong> {
-        let song = edition.arranged()?;
-        self.replace(Some(edition), Some(Arc::new(song)), lyrics_text);
-        Ok(())
-    }
-
-    fn replace(&self, edition: Option<Edition>, song: Option<Arc<Song>>, lyrics_text: Option<String>) {
-        let mut document = self.document.lock();
-        document.guesses_seen &=
-            document.song.as_ref().map(|song| &song.guesses) == song.as_ref().map(|song| &song.guesses);
-        document.edition = edition.map(Arc::new);
-        document.lyrics_text = lyrics_text;
-        document.songs_set += 1;
-        let id = if song.is_some() { document.songs_set } else { NO_SONG };
-        document.song.clone_from(&song);
-        document.unread = None;
-        // The command goes first, so that the worker has it before any frame that is meant for this song.
-        self.send(Command::SetSong { song, id });
-        self.song_id.store(id, Release);
-    }
-
     /// For the user's changes. They take effect at once, and leave the follower where it is.
     pub(crate) fn change_rig(&self, change: impl FnOnce(&mut Rig)) {
         change(&mut self.document.lock().rig);
-        self.song_edited.store(true, Relaxed);
-        self.rewire();
+        self.note_edit();
     }
 
-    /// Like [`change_rig`](Self::change_rig), for what the song itself sends: its cues and its accompaniment.
-    pub(crate) fn change_sends(&self, change: impl FnOnce(&mut Setup)) {
-        if let Some(edition) = &mut self.document.lock().edition {
-            change(&mut Arc::make_mut(edition).setup);
-        }
-        self.song_edited.store(true, Relaxed);
+    fn note_edit(&self) {
         self.rewire();
+        self.song_edited.store(true, Relaxed);
     }
 
-    /// Puts the document's rig, cues and accompaniment into effect. No lock may be held.
+    /// Puts the document's rig, cues, accompaniment and set list into effect. No lock may be held.
     pub(crate) fn rewire(&self) {
+        let has_set = !self.document.lock().set.entries.is_empty();
+        self.has_set.store(has_set, Relaxed);
         self.wiring_id.fetch_add(1, Release);
         self.wake_worker();
         self.remote.refresh();
@@ -215,6 +192,35 @@ impl Shared {
 
     pub(crate) fn has_song(&self) -> bool {
         self.song_id() != NO_SONG
+    }
+
+    pub(crate) fn has_set(&self) -> bool {
+        self.has_set.load(Relaxed)
+    }
+
+    /// Whether the worker has any use for what comes in.
+    pub(crate) fn listens(&self) -> bool {
+        self.has_song() || self.has_set() || self.is_armed()
+    }
+
+    /// Listens without a song, so that the first take can become one.
+    pub(crate) fn arm(&self, armed: bool) {
+        self.armed.store(armed, Relaxed);
+        self.wake_worker();
+    }
+
+    /// Like [`arm`](Self::arm), for the audio thread. The worker looks by itself while a pedal can do this.
+    pub(crate) fn arm_quietly(&self) {
+        self.armed.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_armed(&self) -> bool {
+        self.armed.load(Relaxed)
+    }
+
+    /// Learns what was just heard, in the background.
+    pub(crate) fn learn_take(&self) {
+        self.send(Command::Act(Action::LearnTake));
     }
 
     pub(crate) fn raise_peak(&self, peak: f32) {

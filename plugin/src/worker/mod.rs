@@ -1,5 +1,9 @@
 //! The thread that runs the engine.
 
+mod ear;
+mod recorder;
+mod songs;
+
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,9 +15,11 @@ use souffleur_follow::{Engine, Estimate, GateState, Position, Settings, Target};
 use souffleur_listen::Frame;
 use souffleur_song::{Pronunciation, Quarters, Song};
 
+use self::ear::Ear;
+use self::recorder::Recorder;
 use crate::outputs::Output;
 use crate::rig::{self, Action, History, Pedal, Plan};
-use crate::shared::{Command, Shared};
+use crate::shared::{Command, Opened, Set, Shared};
 use crate::sung::{Melody, TRAIL_FRAMES, Trail};
 
 /// Five seconds.
@@ -30,9 +36,14 @@ const FRAMES_AFTER_FAULT: u32 = 25;
 pub(crate) struct Counts {
     pub frames: u64,
     pub restarts: u64,
+    /// Those restarts that begin a bounce or follow an activation.
+    pub runs: u64,
     pub jumps: u64,
-    /// Of each of [`Action::STEPS`].
-    pub steps: [u64; 4],
+    /// Of each of [`Action::ALL`] that the audio thread leaves to the worker.
+    pub presses: [u64; Action::ALL.len()],
+    pub program_changes: u64,
+    /// That of the last one.
+    pub program: u8,
 }
 
 pub(crate) struct Heard {
@@ -60,12 +71,17 @@ pub(crate) struct Report {
     pub placed_at: Position,
     /// That was no restart.
     pub relocated: bool,
+    /// That was into a song that was heard to have begun.
+    pub joined: bool,
+    /// How often a song of the list has come on, and the program of the last.
+    pub announcements: u64,
+    pub program: u8,
     pub estimate: Estimate,
     /// Those of the last frame taken.
     pub counts: Counts,
 }
 
-/// The audio thread's end of the worker. Dropping it ends the thread.
+/// The audio thread's end of the worker. Dropping it ends the thread, and every job.
 pub(crate) struct WorkerLink {
     pub frames: rtrb::Producer<Heard>,
     pub reports: triple_buffer::Output<Report>,
@@ -76,6 +92,7 @@ pub(crate) struct WorkerLink {
 impl Drop for WorkerLink {
     fn drop(&mut self) {
         self.shared.send(Command::Quit);
+        self.shared.jobs.close();
         // A thread that has panicked has ended too.
         drop(self.thread.take().map(JoinHandle::join));
     }
@@ -95,6 +112,14 @@ pub(crate) fn spawn(
         reports,
         report: Report::default(),
         settings: Settings::default(),
+        opened: Opened { piece: None, song_id: 0, open_id: 0 },
+        set: Set::default(),
+        ear: Ear::default(),
+        recorder: Recorder::default(),
+        is_announced: false,
+        bounced_from: None,
+        awaits_rest: false,
+        frames_still: 0,
         engine: None,
         pronunciations: Arc::default(),
         melody: Melody::default(),
@@ -116,6 +141,17 @@ struct Worker {
     reports: triple_buffer::Input<Report>,
     report: Report,
     settings: Settings,
+    opened: Opened,
+    set: Set,
+    ear: Ear,
+    recorder: Recorder,
+    /// The open song's program has gone out in this run.
+    is_announced: bool,
+    /// The song that was open when a bounce first changed it.
+    bounced_from: Option<u64>,
+    awaits_rest: bool,
+    /// For how long the place has not moved.
+    frames_still: u32,
     /// `None` without a song, and after a fault.
     engine: Option<Engine>,
     pronunciations: Arc<[Pronunciation]>,
@@ -149,10 +185,20 @@ impl Worker {
                     last_work = Instant::now();
                 }
                 Err(_) if self.shared.learning().is_some() => thread::park_timeout(BUSY_POLL),
-                Err(_) if self.report.song.is_none() && !self.shared.has_song() => thread::park(),
+                Err(_)
+                    if self.awaits_rest && last_work.elapsed() > IDLE_AFTER && !self.shared.offline.load(Relaxed) =>
+                {
+                    self.attempt(|worker| worker.take_up_awaited(true));
+                }
+                Err(_) if self.has_nothing_to_wait_for() => thread::park(),
                 Err(_) => thread::park_timeout(if last_work.elapsed() < IDLE_AFTER { BUSY_POLL } else { IDLE_POLL }),
             }
         }
+    }
+
+    fn has_nothing_to_wait_for(&self) -> bool {
+        let can_be_armed = self.report.plan.pedals.iter().any(|pedal| pedal.action == Action::LearnTake);
+        self.report.song.is_none() && !self.shared.listens() && !can_be_armed
     }
 
     /// Does `job` and publishes the outcome, even if that is a panic.
@@ -165,6 +211,7 @@ impl Worker {
         });
         if outcome.is_none() {
             self.engine = None;
+            self.ear.forget();
             self.frames_to_retry = FRAMES_AFTER_FAULT;
             self.stand_still();
         }
@@ -173,6 +220,8 @@ impl Worker {
         snapshot.pronunciations.clone_from(&self.pronunciations);
         snapshot.trail.clone_from(&self.trail);
         (snapshot.estimate, snapshot.particles) = (self.report.estimate, particles);
+        snapshot.tape_s = self.recorder.length_s();
+        snapshot.listens_for_song = self.ear.is_open() && self.report.estimate.state != GateState::Locked;
         snapshot.taken = Some(Instant::now());
         drop(snapshot);
         self.reports.write(self.report.clone());
@@ -180,21 +229,13 @@ impl Worker {
 
     fn obey(&mut self, command: Command) {
         match command {
-            Command::SetSong { song, id } => {
-                (self.report.song, self.report.song_id, self.engine) = (song, id, None);
-                self.pronunciations = Arc::default();
-                self.report.plan = Arc::default();
-                self.shared.followed.lock().clear();
-                self.restart();
-                self.rewire();
-                if let Some(song) = &self.report.song {
-                    (self.pronunciations, self.melody) =
-                        (souffleur_song::pronounce(&song.lyrics).into(), Melody::of(song));
-                }
-                self.engine = self.new_engine();
+            Command::SetSong { opened, in_place: true, .. } => self.open_in_place(opened),
+            Command::SetSong { opened, announce, .. } => {
+                self.bounced_from = None;
+                self.open(opened, announce);
             }
             Command::Relocate(target) => self.relocate(target),
-            Command::Restart => self.restart(),
+            Command::Restart => self.act(Action::Restart),
             Command::Act(action) => self.act(action),
             Command::Quit => {}
         }
@@ -203,7 +244,14 @@ impl Worker {
     fn act(&mut self, action: Action) {
         match (action, &self.report.song) {
             (Action::Hold, _) => _ = self.shared.holding.fetch_not(Relaxed),
-            (Action::Restart, _) => self.restart(),
+            (Action::Restart, _) => {
+                self.restart();
+                self.ear.start_afresh(true);
+            }
+            (Action::NextSong, _) => self.choose(Some(self.set.current.map_or(0, |index| index + 1))),
+            (Action::PreviousSong, _) => self.choose(self.set.current.and_then(|index| index.checked_sub(1))),
+            (Action::LearnTake, None) if !self.shared.listens() => self.shared.arm(true),
+            (Action::LearnTake, _) => self.recorder.learn(&self.shared),
             (_, Some(song)) => {
                 let Estimate { held, state, .. } = self.report.estimate;
                 let sung = held.word.and_then(|word| song.lyrics.line_of_word(word));
@@ -232,7 +280,11 @@ impl Worker {
         // If the document has another song, that is on its way here, and brings its own plan.
         let is_ours = document.song.as_ref().map(Arc::as_ptr) == self.report.song.as_ref().map(Arc::as_ptr);
         let (rig, edition) = (document.rig.clone(), document.edition.clone().filter(|_| is_ours));
+        (self.set, self.awaits_rest) = (document.set.clone(), document.awaits_rest);
         drop(document);
+        self.set.current = self.set.index_of(self.opened.open_id);
+        self.ear.listen_for(&self.shared, if rig.songs.by_ear { self.set.clone() } else { Set::default() });
+        self.tell_settings();
         let (cues, accompaniment) = edition
             .as_ref()
             .map(|edition| (&edition.setup.cues[..], &edition.setup.accompaniment[..]))
@@ -244,17 +296,43 @@ impl Worker {
         self.report.plan = Arc::new(plan);
     }
 
+    fn tell_settings(&mut self) {
+        let settings = self.song_settings();
+        self.engine.iter_mut().for_each(|engine| engine.set_settings(settings));
+    }
+
     fn hear(&mut self, heard: &Heard) {
+        let held = self.report.estimate.held;
+        self.follow(heard);
+        if heard.following {
+            self.listen_for_songs(heard);
+        }
+        if !self.shared.is_holding() {
+            self.recorder.hear(heard, self.report.estimate.state == GateState::Locked);
+        }
+        self.frames_still = if self.report.estimate.held == held { self.frames_still.saturating_add(1) } else { 0 };
+        self.take_up_awaited(false);
+    }
+
+    fn follow(&mut self, heard: &Heard) {
         let before = std::mem::replace(&mut self.report.counts, heard.counts);
         if heard.settings != self.settings {
             self.settings = heard.settings;
-            self.engine.iter_mut().for_each(|engine| engine.set_settings(heard.settings));
+            self.tell_settings();
+            self.ear.set_settings(heard.settings);
         }
         let restarted = heard.counts.restarts != before.restarts;
         if restarted {
-            self.restart();
+            self.act(Action::Restart);
         }
-        for (action, (now, before)) in Action::STEPS.into_iter().zip(heard.counts.steps.into_iter().zip(before.steps)) {
+        if heard.counts.runs != before.runs {
+            self.begin_run();
+        }
+        if heard.counts.program_changes != before.program_changes {
+            self.choose(self.set.with_program(heard.counts.program));
+        }
+        for (action, (now, before)) in Action::ALL.into_iter().zip(heard.counts.presses.into_iter().zip(before.presses))
+        {
             (before..now).for_each(|_| self.act(action));
         }
         self.report.estimate.time_s = heard.frame.time_s;
@@ -282,10 +360,6 @@ impl Worker {
             self.trail.pop_front();
         }
         self.trail.push_back(self.melody.hear(&self.report.estimate));
-    }
-
-    fn new_engine(&self) -> Option<Engine> {
-        self.report.song.clone().map(|song| Engine::new(song, self.settings))
     }
 
     /// Builds a new engine, and sends it to where the old one failed.
@@ -320,6 +394,7 @@ impl Worker {
     fn note_placing(&mut self, relocated: bool) {
         let report = &mut self.report;
         (report.placings, report.placed_at, report.relocated) = (report.placings + 1, report.estimate.held, relocated);
+        report.joined = false;
     }
 
     fn relocate(&mut self, target: Target) {
