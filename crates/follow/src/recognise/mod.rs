@@ -23,9 +23,9 @@ use crate::{Engine, Estimate, Settings};
 const TRIAL_NEPERS: f32 = 4.0;
 const DISMISSAL_NEPERS: f32 = 0.0;
 const NAMING_NEPERS: f32 = 8.0;
-const NEXT_SONG_NEPERS: f32 = 3.0;
+const NEXT_SONG_NEPERS: f32 = 2.0;
 /// The lead that a song needs over every other, until its engine has been locked for `TIE_S`.
-const MARGIN_NEPERS: f32 = 2.5;
+const MARGIN_NEPERS: f32 = 1.5;
 const TIE_S: f32 = 10.0;
 const LEAST_LOCKED_S: f32 = 0.3;
 /// Odds stop here, so that they neither overflow nor take long to fall.

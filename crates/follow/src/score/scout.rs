@@ -21,6 +21,9 @@ use crate::recognise::{Entries, MOST_ODDS};
 const SPEEDS: [(f32, f32); 3] = [(0.66, 0.2), (1.0, 0.6), (1.5, 0.2)];
 const WRITTEN_KEY_CHANCE: f32 = 0.6;
 const HOPS_PER_S: f32 = 4.0;
+/// Most hops stay within about a second of the score, so that a chord which two songs share is no evidence.
+const NEAR_HOP_SHARE: f32 = 0.6;
+const NEAR_CELLS: usize = 16;
 const HOP_CHANGE: f32 = 0.3;
 /// The rival may also sit out, so that a long rest is no evidence for the song.
 const RIVAL_RESTS_PER_S: f32 = 0.3;
@@ -138,6 +141,7 @@ pub(crate) struct NoteScout {
     rival: Vec<[ByKey; SPEEDS.len()]>,
     rival_speeds: [f32; SPEEDS.len()],
     rival_keys: ByKey,
+    rival_stretches: Vec<ByKey>,
     rival_resting: f32,
     rival_mass: f32,
 }
@@ -151,6 +155,7 @@ impl NoteScout {
             rival: vec![[[0.0; _]; _]; passage.cells.len()],
             rival_speeds: [0.0; _],
             rival_keys: [0.0; _],
+            rival_stretches: vec![[0.0; _]; passage.cells.len().div_ceil(NEAR_CELLS)],
             rival_resting: 1.0,
             rival_mass: 1.0,
             passage,
@@ -176,13 +181,11 @@ impl NoteScout {
         let per_cell = 1.0 / cells.len() as f32;
         let (hop, switch) = (HOPS_PER_S * BLOCK_S, RIVAL_RESTS_PER_S * BLOCK_S);
         let resting = self.rival_resting / self.rival_mass;
-        let landing = (hop * (1.0 - resting) + switch * resting) * per_cell;
+        let landing = (hop * (1.0 - NEAR_HOP_SHARE) * (1.0 - resting) + switch * resting) * per_cell;
         let stay = (1.0 - hop - switch) / self.rival_mass;
-        let mut rivals: [Sweep; SPEEDS.len()] = std::array::from_fn(|index| {
-            let (speed, chance) = SPEEDS[index];
-            let kept = (1.0 - HOP_CHANGE) * self.rival_speeds[index] / self.rival_mass;
-            let landing = landing * (HOP_CHANGE * chance + kept) / total;
-            Sweep::new(steady_steps(speed), stay, likely_keys.map(|share| share * landing))
+        let mut rivals = SPEEDS.map(|(speed, _)| Sweep::new(steady_steps(speed), stay, [0.0; _]));
+        let speed_shares: [f32; SPEEDS.len()] = std::array::from_fn(|index| {
+            (HOP_CHANGE * SPEEDS[index].1 + (1.0 - HOP_CHANGE) * self.rival_speeds[index] / self.rival_mass) / total
         });
 
         let keep = (-HANDICAP_PER_S * BLOCK_S).exp() / self.rival_mass.max(self.total_odds / MOST_ODDS);
@@ -194,20 +197,31 @@ impl NoteScout {
 
         let (rest, onset_scale) = (block.rest(), (1.0 - ONSET_DOUBT) / self.calibration.ordinary_onset());
         let mut sustain = [0.0; _];
-        for ((cell, odds), rival_mass) in cells.iter().zip(&mut self.odds).zip(&mut self.rival) {
-            let likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
-            for (sweep, mass) in rivals.iter_mut().zip(rival_mass) {
-                sweep.update(mass, &likelihood);
+        (self.rival_keys, self.rival_speeds) = ([0.0; _], [0.0; _]);
+        let stretches =
+            cells.chunks(NEAR_CELLS).zip(self.odds.chunks_mut(NEAR_CELLS)).zip(self.rival.chunks_mut(NEAR_CELLS));
+        for (((cells, odds), rival), near) in stretches.zip(&mut self.rival_stretches) {
+            let mut inflow = likely_keys.map(|share| share * landing);
+            simd::add_scaled(&mut inflow, hop * NEAR_HOP_SHARE / self.rival_mass / cells.len() as f32, near);
+            for (sweep, share) in rivals.iter_mut().zip(speed_shares) {
+                (sweep.inflow, sweep.total) = (inflow.map(|mass| mass * share), [0.0; _]);
             }
-            for (sweep, odds) in sweeps.iter_mut().zip(odds) {
-                sweep.update(odds, &likelihood);
+            for ((cell, odds), rival) in cells.iter().zip(odds).zip(rival) {
+                let likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
+                for speed in 0..SPEEDS.len() {
+                    rivals[speed].update(&mut rival[speed], &likelihood);
+                    sweeps[speed].update(&mut odds[speed], &likelihood);
+                }
             }
+            *near = [0.0; _];
+            for (sweep, mass) in rivals.iter().zip(&mut self.rival_speeds) {
+                simd::add_scaled(near, 1.0, &sweep.total);
+                *mass += simd::sum(&sweep.total);
+            }
+            simd::add_scaled(&mut self.rival_keys, 1.0, near);
         }
         self.calibration.learn_onsets(events, block, &likely_keys, BLOCK_FRAMES);
         self.rival_resting = (resting + switch * (1.0 - 2.0 * resting)) * rest;
-        self.rival_keys = [0.0; _];
-        rivals.iter().for_each(|sweep| simd::add_scaled(&mut self.rival_keys, 1.0, &sweep.total));
-        self.rival_speeds = rivals.map(|sweep| simd::sum(&sweep.total));
         self.rival_mass = (simd::sum(&self.rival_keys) + self.rival_resting).max(1e-12);
         self.total_odds = sweeps.iter().map(|sweep| simd::sum(&sweep.total)).sum();
         self.total_odds / self.rival_mass

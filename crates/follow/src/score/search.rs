@@ -202,7 +202,7 @@ pub(super) fn step_chances(pace: f32) -> [f32; LONGEST_STEP + 1] {
 /// Updates a filter in place, from its first cell to its last.
 pub(super) struct Sweep {
     steps: [f32; LONGEST_STEP + 1],
-    inflow: ByKey,
+    pub inflow: ByKey,
     behind: [ByKey; LONGEST_STEP],
     pub total: ByKey,
 }
