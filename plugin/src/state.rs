@@ -30,6 +30,17 @@ struct Saved<'a> {
     /// Which song of the set list is on. `song` and `setup` repeat it, for releases that know no lists.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     current: Option<usize>,
+    /// One for each song of the set list.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    listed: Vec<Listed>,
+}
+
+/// What the editor knows of a song, beside what the list holds.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Listed {
+    lyrics_text: Option<String>,
+    guesses_seen: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -47,7 +58,8 @@ enum Unreadable {
 }
 
 pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
-    let document = shared.document.lock();
+    let mut document = shared.document.lock();
+    document.write_back();
     if let Some(unread) = &document.unread {
         return unread.clone();
     }
@@ -61,6 +73,9 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
         window_size: document.window_size,
         rig: document.rig.clone(),
         current: document.set.current,
+        listed: (document.set.entries.iter())
+            .map(|entry| Listed { lyrics_text: entry.lyrics_text.clone(), guesses_seen: entry.guesses_seen })
+            .collect(),
     };
     let list = document.set.to_list();
     drop(document);
@@ -93,16 +108,20 @@ pub(crate) fn load(shared: &Shared, fields: &BTreeMap<String, String>) {
 
 fn restore(shared: &Shared, saved: Saved, list: Option<&String>) -> Result<(), Unreadable> {
     let list = list.map(|text| SetList::from_bytes("its set list", text.as_bytes())).transpose()?;
-    let lyrics_text = saved.lyrics_text.map(Cow::into_owned);
+    let (mut lyrics_text, mut guesses_seen) = (saved.lyrics_text.map(Cow::into_owned), saved.guesses_seen);
     let was_unread = shared.document.lock().unread.is_some();
     // Hosts restore the state for an undo too, which must not cost the performers their place.
     if let Some(list) = list.filter(|list| !list.entries.is_empty()) {
         let is_locked = shared.snapshot.lock().estimate.state == GateState::Locked;
         shared.restore_set(list, saved.current, is_locked);
         let mut document = shared.document.lock();
-        if document.set.current == saved.current {
-            document.lyrics_text = lyrics_text;
+        for (entry, listed) in document.set.entries.iter_mut().zip(saved.listed) {
+            (entry.lyrics_text, entry.guesses_seen) = (listed.lyrics_text, listed.guesses_seen);
         }
+        if let Some(open) = document.set.current_entry().filter(|_| document.set.current != saved.current) {
+            (lyrics_text, guesses_seen) = (open.lyrics_text.clone(), open.guesses_seen);
+        }
+        document.lyrics_text = lyrics_text;
     } else {
         let setup = saved.setup.unwrap_or_default().into_owned();
         let edition = saved.song.map(|song| Edition { song: song.into_owned(), setup });
@@ -112,7 +131,7 @@ fn restore(shared: &Shared, saved: Saved, list: Option<&String>) -> Result<(), U
         *shared.notice.lock() = None;
     }
     let mut document = shared.document.lock();
-    (document.window_size, document.guesses_seen) = (saved.window_size, saved.guesses_seen);
+    (document.window_size, document.guesses_seen) = (saved.window_size, guesses_seen);
     document.rig = saved.rig;
     drop(document);
     shared.rewire();

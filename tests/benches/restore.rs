@@ -9,6 +9,17 @@ use souffleur_song::{Edition, SetList};
 const SONGS: usize = 100;
 const RUNS: usize = 3;
 
+/// The time by the clock, and the part of it in which this thread ran. Only Linux tells the second.
+fn timed(job: impl FnOnce()) -> [f64; 2] {
+    let ran_s = || {
+        let counts = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+        counts.split(' ').next().and_then(|ns| ns.parse().ok()).unwrap_or(f64::NAN) / 1e9
+    };
+    let (start, ran_before_s) = (Instant::now(), ran_s());
+    job();
+    [start.elapsed().as_secs_f64(), ran_s() - ran_before_s]
+}
+
 fn main() {
     let score = Edition::from(TAKE.song.clone());
     let words = Edition::from(souffleur_demo::words_alone(&TAKE.song));
@@ -22,17 +33,12 @@ fn main() {
             edition.into()
         };
         let state = state_with_set(&SetList::new("", (0..SONGS).map(numbered).collect()));
-        let mut slowest_s = [0.0_f64; 2];
+        println!("{name}: {:.1} MB", state.len() as f64 / 1e6);
         for _ in 0..RUNS {
             let mut host = Host::default();
-            for slowest_s in &mut slowest_s {
-                let start = Instant::now();
-                host.load(&state);
-                *slowest_s = slowest_s.max(start.elapsed().as_secs_f64());
-            }
+            let [[first_s, first_ran_s], [again_s, again_ran_s]] = [(); 2].map(|()| timed(|| host.load(&state)));
+            println!("  {first_s:.2} s ({first_ran_s:.2} s running); for an undo {again_s:.2} s ({again_ran_s:.2} s)");
             assert!(host.save()["fields"]["set_list"].as_str().unwrap().contains("Song 99"));
         }
-        let (megabytes, [first_s, again_s]) = (state.len() as f64 / 1e6, slowest_s);
-        println!("{name}: {megabytes:.1} MB, restored in {first_s:.2} s, and again for an undo in {again_s:.2} s");
     }
 }

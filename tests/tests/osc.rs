@@ -7,8 +7,8 @@ use clack_extensions::render::RenderMode;
 use rosc::{OscMessage, OscPacket, OscType};
 use serde_json::json;
 use souffleur_host_tests::host::Host;
-use souffleur_host_tests::take::TAKE;
-use souffleur_song::{Anchor, Cue, CueMessage, Mark, OscArgument};
+use souffleur_host_tests::take::{TAKE, state_of_set};
+use souffleur_song::{Anchor, Cue, CueMessage, Edition, Mark, OscArgument, SetList, Song};
 
 /// 20 ms, played in a quarter of that.
 const BLOCK: usize = 882;
@@ -107,4 +107,32 @@ fn nothing_is_sent_while_bypassed() {
 #[test]
 fn nothing_is_sent_in_a_bounce() {
     assert_eq!(perform(true, "souffleur", RenderMode::Offline), []);
+}
+
+#[test]
+fn the_title_follows_the_set_list() {
+    let receiver = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
+    receiver.set_nonblocking(true).unwrap();
+    let songs =
+        ["First", "Second"].map(|title| Edition::from(Song { title: title.into(), ..TAKE.song.clone() }).into());
+    let ours = json!({"version": 1, "rig": {"osc": {"enabled": true, "address": receiver.local_addr().unwrap()}}});
+    let (mut host, mut packet) = (Host::default(), [0; 2048]);
+    host.load(&state_of_set(&ours, &SetList::new("", songs.into())));
+    host.activate(TAKE.rate_hz, RenderMode::Realtime);
+    for wanted in ["First", "Second"] {
+        let title = (0..20_000).find_map(|_| {
+            host.play(&[0.0; BLOCK], &[BLOCK]);
+            std::thread::sleep(PAUSE);
+            let mut received = std::iter::from_fn(|| {
+                let length = receiver.recv(&mut packet).ok()?;
+                Some(rosc::decoder::decode_udp(&packet[..length]).unwrap().1)
+            });
+            received.find_map(|packet| match packet {
+                OscPacket::Message(message) if message.addr == "/souffleur/song" => Some(message.args),
+                _ => None,
+            })
+        });
+        assert_eq!(title, Some(vec![OscType::String(wanted.into())]));
+        host.set("Next song", 1.0);
+    }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clack_extensions::render::RenderMode;
 use souffleur_host_tests::host::Host;
+use souffleur_host_tests::take::TAKE;
 
 fn thread_count() -> usize {
     std::fs::read_dir("/proc/self/task").unwrap().count()
@@ -20,6 +21,14 @@ fn no_thread_outlives_the_plugin() {
         host.play(&[0.1; 4800], &[480]);
         assert!(thread_count() > before);
     }
+    // Unloaded while it learns a take.
+    let mut host = Host::default();
+    host.load(include_bytes!("../data/state-1-set.json"));
+    host.activate(TAKE.rate_hz, RenderMode::Offline);
+    host.play(TAKE.until(20.0), &[4096]);
+    host.send_note(0, 38);
+    host.play(TAKE.until(0.05), &[4096]);
+    drop(host);
     // The kernel lists a joined thread for a moment longer.
     let gone = (0..500).any(|_| {
         std::thread::sleep(Duration::from_millis(10));

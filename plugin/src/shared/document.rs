@@ -82,7 +82,7 @@ impl Document {
     }
 
     /// Puts the open song into its entry.
-    pub(super) fn write_back(&mut self) {
+    pub(crate) fn write_back(&mut self) {
         let piece = self.latest_piece();
         let entry = self.set.current.and_then(|index| self.set.entries.get_mut(index));
         if let (Some(entry), Some(edition)) = (entry, &self.edition) {

@@ -18,8 +18,8 @@ pub(crate) struct Entry {
     /// It stays through every edit and move, so that slow work finds its song again.
     pub id: u64,
     pub song: SetEntry,
-    pub(super) lyrics_text: Option<String>,
-    pub(super) guesses_seen: bool,
+    pub lyrics_text: Option<String>,
+    pub guesses_seen: bool,
     /// Both are costly, so each is made once, by whichever thread first needs it.
     piece: Arc<OnceLock<Result<Piece, String>>>,
     listed: Arc<OnceLock<Option<Listed>>>,

@@ -21,6 +21,8 @@ pub(crate) struct Opened {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Uptake {
     FromTheStart,
+    /// From the start, and the user means it to replace even a song that is marked.
+    Instead,
     InPlace,
     AtRest,
 }
@@ -134,6 +136,13 @@ impl Shared {
     ) -> Result<(), InvalidSong> {
         let piece = Piece::new(&edition)?;
         let mut document = self.document.lock();
+        // What a marked entry holds may yet be mended, so it moves to the end.
+        let marked = document.set.entries.iter().find(|entry| entry.id == id && entry.problem().is_some());
+        if let Some(mut song) = marked.filter(|_| uptake != Uptake::Instead).map(|entry| entry.song.clone()) {
+            song.program = None;
+            let entry = document.new_entry(song);
+            document.set.entries.push(entry);
+        }
         if id != document.open_id {
             let edition = Arc::new(edition);
             let index = document.set.index_of(id).unwrap_or_else(|| {

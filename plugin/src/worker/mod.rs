@@ -1,21 +1,23 @@
 //! The thread that runs the engine.
 
 mod ear;
+mod link;
 mod recorder;
 mod songs;
 
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
-use souffleur_follow::{Engine, Estimate, GateState, Position, Settings, Target};
+use souffleur_follow::{Engine, Estimate, GateState, Settings, Target};
 use souffleur_listen::Frame;
-use souffleur_song::{Pronunciation, Quarters, Song};
+use souffleur_song::{Pronunciation, Quarters};
 
 use self::ear::Ear;
+pub(crate) use self::link::{Counts, Heard, Report, WorkerLink};
 use self::recorder::Recorder;
 use crate::outputs::Output;
 use crate::rig::{self, Action, History, Pedal, Plan};
@@ -30,73 +32,6 @@ const IDLE_POLL: Duration = Duration::from_millis(200);
 const IDLE_AFTER: Duration = Duration::from_secs(1);
 /// Half a second between a fault and the next try, so that a lasting one does not burn a core.
 const FRAMES_AFTER_FAULT: u32 = 25;
-
-/// Events travel as running counts, so that they survive the loss of a frame.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Counts {
-    pub frames: u64,
-    pub restarts: u64,
-    /// Those restarts that begin a bounce or follow an activation.
-    pub runs: u64,
-    pub jumps: u64,
-    /// Of each of [`Action::ALL`] that the audio thread leaves to the worker.
-    pub presses: [u64; Action::ALL.len()],
-    pub program_changes: u64,
-    /// That of the last one.
-    pub program: u8,
-}
-
-pub(crate) struct Heard {
-    pub frame: Frame,
-    /// From the side-chain, while that carries sound.
-    pub vocal: Option<Frame>,
-    /// False with Follow off, and during a hold.
-    pub following: bool,
-    /// `None` unless the host's transport rolls.
-    pub playhead_s: Option<f64>,
-    pub settings: Settings,
-    pub counts: Counts,
-}
-
-/// The worker overwrites these, so it is the worker that frees a song or a plan.
-#[derive(Clone, Default)]
-pub(crate) struct Report {
-    pub song: Option<Arc<Song>>,
-    pub song_id: u64,
-    pub plan: Arc<Plan>,
-    pub wiring_id: u64,
-    /// How often the follower has been sent to the start or elsewhere.
-    pub placings: u64,
-    /// Where to, the last time.
-    pub placed_at: Position,
-    /// That was no restart.
-    pub relocated: bool,
-    /// That was into a song that was heard to have begun.
-    pub joined: bool,
-    /// How often a song of the list has come on, and the program of the last.
-    pub announcements: u64,
-    pub program: u8,
-    pub estimate: Estimate,
-    /// Those of the last frame taken.
-    pub counts: Counts,
-}
-
-/// The audio thread's end of the worker. Dropping it ends the thread, and every job.
-pub(crate) struct WorkerLink {
-    pub frames: rtrb::Producer<Heard>,
-    pub reports: triple_buffer::Output<Report>,
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<()>>,
-}
-
-impl Drop for WorkerLink {
-    fn drop(&mut self) {
-        self.shared.send(Command::Quit);
-        self.shared.jobs.close();
-        // A thread that has panicked has ended too.
-        drop(self.thread.take().map(JoinHandle::join));
-    }
-}
 
 /// `step` is [`Engine::step`], but for tests that make it stall or panic.
 pub(crate) fn spawn(
@@ -325,7 +260,8 @@ impl Worker {
         if restarted {
             self.act(Action::Restart);
         }
-        if heard.counts.runs != before.runs {
+        let bounce_has_ended = self.bounced_from.is_some() && !self.shared.offline.load(Relaxed);
+        if heard.counts.runs != before.runs || bounce_has_ended {
             self.begin_run();
         }
         if heard.counts.program_changes != before.program_changes {

@@ -18,6 +18,9 @@ use crate::revise::{Refusal, Revision};
 use crate::shared::{Draft, Shared, Uptake};
 use crate::takes;
 
+#[cfg(test)]
+mod tests;
+
 pub(crate) const RECORDING_EXTENSIONS: &[&str] = &["wav", "flac", "mp3", "ogg", "oga"];
 const PART: &str = "The file reader";
 /// With up to four bytes each, these stay within what file systems allow.
@@ -103,7 +106,7 @@ pub(crate) fn replace_in_set(shared: &Arc<Shared>, id: u64, path: PathBuf) {
     jobs::start(shared, PART, move |shared, job| {
         let stored = read_song(shared, job, &path, None).and_then(|edition| {
             let _editing = shared.editing.lock();
-            let stored = shared.store(id, edition, None, Uptake::FromTheStart);
+            let stored = shared.store(id, edition, None, Uptake::Instead);
             stored.map_err(|cause| format!("This cannot be used: {cause}."))
         });
         *shared.notice.lock() = stored.err().filter(|_| !job.is_cancelled());
@@ -173,7 +176,11 @@ fn changed(old: &Edition, change: Change) -> Result<Edition, String> {
     let mut new = old.clone();
     let read =
         match change {
-            Change::ForgetTake(index) => return Ok(forget_take(old, index)),
+            Change::ForgetTake(index) => {
+                let new = forget_take(old, index);
+                let refusal = |_| "This take is all that the song has, so it stays.".to_owned();
+                return new.arranged().map_err(refusal).map(|_| new);
+            }
             Change::MoveWord { word, to } => {
                 let moved = Piece::new(old).ok().and_then(|piece| piece.move_word(old, word, to));
                 return moved.ok_or_else(|| "Words can be moved only in a song that is followed by a take.".into());
