@@ -1,5 +1,6 @@
 //! What the tests need to put the built plugin into a host.
 
+pub mod corpus;
 pub mod files;
 pub mod heap;
 pub mod host;

@@ -1,43 +1,20 @@
 //! The plugin's MIDI on real recordings. `SOUFFLEUR_CORPUS` names the corpus, if that is not `../shared/eval`, and
 //! `SOUFFLEUR_CASES` picks the cases whose names contain one of its words.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-
 use clack_extensions::render::RenderMode;
 use serde_json::json;
+use souffleur_host_tests::corpus::{Row, corpus, is_picked, number, table};
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::midi::{self, BEAT_KEY, median};
 use souffleur_host_tests::take::state_of;
 use souffleur_listen::AudioFile;
 use souffleur_song::{Cue, Mark, Quarters, Song};
 
-type Row = HashMap<String, String>;
-
 /// The follower cannot know at once that a passage has ended, nor where exactly it began.
 const EDGE_S: f64 = 2.0;
 
-fn corpus() -> PathBuf {
-    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/eval");
-    std::env::var_os("SOUFFLEUR_CORPUS").map_or_else(beside, PathBuf::from)
-}
-
-fn table(name: &str) -> Vec<Row> {
-    let path = corpus().join(name);
-    let text = std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
-    let mut lines = text.lines().map(|line| line.split('\t').map(String::from));
-    let titles: Vec<_> = lines.next().unwrap().collect();
-    lines.map(|cells| titles.iter().cloned().zip(cells).collect()).collect()
-}
-
-fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap()
-}
-
 fn cases(group: &str) -> impl Iterator<Item = (Row, Song)> {
-    let words = std::env::var("SOUFFLEUR_CASES").unwrap_or_default();
-    let is_picked = move |name: &str| words.is_empty() || words.split(' ').any(|word| name.contains(word));
-    table("cases.tsv").into_iter().filter(move |case| case["group"] == group && is_picked(&case["case"])).map(|case| {
+    table("cases.tsv").into_iter().filter(move |case| case["group"] == group && is_picked(case)).map(|case| {
         let song = souffleur_song::read_file(&corpus().join(&case["song"])).unwrap();
         (case, song)
     })

@@ -19,7 +19,7 @@ use self::trial::Trial;
 use self::watch::Watch;
 use crate::{Engine, Estimate, Settings};
 
-/// Log odds at which a song gets a trial, loses it, and may be named.
+/// Trusted log odds at which a song gets a trial, loses it, and may be named.
 const TRIAL_NEPERS: f32 = 4.0;
 const DISMISSAL_NEPERS: f32 = 0.0;
 const NAMING_NEPERS: f32 = 8.0;
@@ -37,6 +37,8 @@ const SCOUTED_FRAMES: usize = 4;
 const TRIED_FRAMES: usize = 24;
 /// The scouts start this far back, because the next song may have begun before the last one was given up.
 const WAKING_FRAMES: u64 = 400;
+/// How long the roving scout stays with a song in which it finds nothing.
+const ROVING_FRAMES: u64 = 400;
 /// An engine hears this much from before its scout found anything, to learn the level, the tuning and the pulse.
 const RUN_UP_FRAMES: u64 = 200;
 
@@ -140,6 +142,7 @@ impl Recogniser {
         }
         let mut scouts = self.scouts.take().unwrap_or_else(|| self.wake());
         self.scout_current_song(&mut scouts);
+        self.rove(&mut scouts);
         (0..SCOUTED_FRAMES).for_each(|_| scouts.step(&mut self.memory, &self.songs, &self.settings));
         let ranking = self.ranking(&scouts);
         self.hold_trials(&ranking, scouts.cursor);
@@ -188,6 +191,27 @@ impl Recogniser {
         }
     }
 
+    fn rove(&self, scouts: &mut Scouts) {
+        let rover = scouts.list.iter().find(|scout| scout.is_roving);
+        if self.searches_whole_songs
+            || scouts.cursor < scouts.roves_at
+            || rover.is_some_and(|rover| rover.nepers > DISMISSAL_NEPERS)
+        {
+            return;
+        }
+        let (last, count) = (rover.map(|rover| rover.song).or(self.current).unwrap_or(0), self.songs.len());
+        scouts.roves_at = scouts.cursor + ROVING_FRAMES;
+        scouts.list.retain(|scout| !scout.is_roving);
+        let mut others = (1..=count)
+            .map(|step| (last + step) % count)
+            .filter(|&song| ![self.current, self.next].contains(&Some(song)));
+        if let Some((song, passage)) = others.find_map(|song| Some((song, self.songs[song].as_ref()?.whole()?))) {
+            let mut rover = Scout::new(song, passage, Entries::MOSTLY_AT_START, scouts.cursor);
+            rover.is_roving = true;
+            scouts.list.push(rover);
+        }
+    }
+
     /// The songs that may be playing, the likeliest first.
     fn ranking(&self, scouts: &Scouts) -> Vec<Rank> {
         let awaited = self.current.filter(|_| !self.watch.has_begun);
@@ -197,6 +221,8 @@ impl Recogniser {
             Rank { song: scout.song, nepers, risen_at: scout.risen_at }
         };
         let mut ranking: Vec<Rank> = scouts.list.iter().map(rank).filter(|r| r.nepers > DISMISSAL_NEPERS).collect();
+        ranking.sort_by(|a, b| a.song.cmp(&b.song).then(b.nepers.total_cmp(&a.nepers)));
+        ranking.dedup_by_key(|rank| rank.song);
         ranking.sort_by(|a, b| b.nepers.total_cmp(&a.nepers));
         ranking
     }

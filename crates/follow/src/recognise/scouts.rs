@@ -37,6 +37,8 @@ pub(super) struct Scout {
     pub nepers: f32,
     /// The moment at which they began to rise.
     pub risen_at: u64,
+    /// It searches one whole song after another, for a song whose opening was missed or left out.
+    pub is_roving: bool,
 }
 
 impl Scout {
@@ -45,7 +47,7 @@ impl Scout {
             Passage::Notes(passage) => Filter::Notes(Box::new(NoteScout::new(passage))),
             Passage::Words(passage) => Filter::Words(Box::new(WordScout::new(passage))),
         };
-        Self { song, filter, entries, nepers: f32::NEG_INFINITY, risen_at: now }
+        Self { song, filter, entries, nepers: f32::NEG_INFINITY, risen_at: now, is_roving: false }
     }
 }
 
@@ -53,6 +55,8 @@ pub(super) struct Scouts {
     pub list: Vec<Scout>,
     /// The next moment to be heard.
     pub cursor: u64,
+    /// When the roving scout moves on.
+    pub roves_at: u64,
     /// Runs only on moments that the current engine's model has not heard.
     pub model: VoiceModel,
     needs_voice: bool,
@@ -77,6 +81,7 @@ impl Scouts {
         Self {
             list: Vec::new(),
             cursor,
+            roves_at: cursor + super::WAKING_FRAMES,
             model: VoiceModel::default(),
             needs_voice: has_words || note_ears.iter().any(|ear| ear.texture.has_voice()),
             beat: Beat::new(),

@@ -1,5 +1,6 @@
 //! The engine on synthesised performances, whose truth is known.
 
+mod recognition;
 mod rig;
 mod score;
 mod words;
