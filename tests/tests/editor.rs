@@ -13,7 +13,7 @@ use copypasta::{ClipboardContext, ClipboardProvider};
 use souffleur_host_tests::files;
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::take::TAKE;
-use souffleur_song::{Chord, Edition, Source};
+use souffleur_song::{Chord, Edition, Song, Source};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
@@ -216,7 +216,7 @@ impl Desktop {
             self.play(seconds);
             self.photograph(name);
         }
-        let saved = self.host.save()["fields"]["souffleur"].as_str().unwrap().to_owned();
+        let saved = self.saved();
         let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
         let pedal =
             serde_json::json!({"action": "next_line", "trigger": {"control": {"channel": 3, "controller": 64}}});
@@ -233,6 +233,59 @@ impl Desktop {
         self.resize(1000, 640);
         self.tour(&[(&[], "long"), (&[stage], "stage-long"), (&[contrast, mirror], "stage-mirrored")]);
         self.wait_until("the stage is black", |desktop| desktop.pixels_of([0, 0, 0]) > 300_000);
+    }
+
+    fn saved(&mut self) -> String {
+        self.host.save()["fields"]["souffleur"].as_str().unwrap().to_owned()
+    }
+
+    fn build_a_set_and_learn_a_take(&mut self) {
+        let (set_list, takes, live, stage) = ((330, 34), (395, 34), (450, 34), (505, 34));
+        let (add_songs, add_folder, first_file, add_recording) = ((330, 410), (914, 606), (400, 132), (900, 98));
+        let (fifth_row, word, dismiss) = ((300, 352), (355, 312), (932, 94));
+        let home = self.folder.join("Songs");
+        std::fs::remove_file(home.join(souffleur_demo::SONG_FILE_NAME)).unwrap();
+        std::fs::rename(home.join("take.wav"), self.folder.join("take.wav")).unwrap();
+        let long = "Swing Low, Sweet Chariot (the slow one, with the long introduction and the second chorus twice)";
+        let titles =
+            ["さくら さくら", "Shenandoah", long, "", "The Water Is Wide", "Scarborough Fair", "Wild Mountain Thyme"];
+        for (index, title) in titles.into_iter().cycle().take(10).enumerate() {
+            let song = if index % 2 == 0 { souffleur_demo::words_alone(&TAKE.song) } else { TAKE.song.clone() };
+            let bytes = Edition::from(Song { title: title.into(), ..song }).to_file().unwrap();
+            let (name, bytes) = match index {
+                3 => ("4 Danny Boy.mid".into(), &b"MThd\0\0"[..]),
+                _ => (format!("{}.souffleur", index + 1), &bytes[..]),
+            };
+            std::fs::write(home.join(name), bytes).unwrap();
+        }
+        let song = souffleur_song::read_lyrics(souffleur_demo::LYRICS).unwrap();
+        self.open_with(&Song { title: "Amazing Grace".into(), ..song }.into());
+        self.resize(1000, 640);
+
+        std::fs::rename(self.folder.join("take.wav"), home.join("0 Tuesday's rehearsal.wav")).unwrap();
+        self.click(takes.0, takes.1);
+        self.click(add_recording.0, add_recording.1);
+        self.play(0.5);
+        self.click(first_file.0, first_file.1);
+        self.play(0.5);
+        self.photograph("takes-learning");
+        self.wait_until("the take is learnt", |desktop| desktop.saved().contains("Tuesday"));
+        std::fs::remove_file(home.join("0 Tuesday's rehearsal.wav")).unwrap();
+        self.host.reset();
+        self.samples_played = TAKE.until(9.0).len();
+        self.host.play(TAKE.until(9.0), &[1024]);
+        self.tour(&[(&[word], "takes")]);
+        self.wait_until("the melody is drawn", |desktop| desktop.pixels_of(COOL) > 500);
+
+        for (x, y) in [set_list, add_songs] {
+            self.click(x, y);
+            self.play(0.5);
+        }
+        self.click(add_folder.0, add_folder.1);
+        self.wait_until("the songs are listed", |desktop| desktop.host.save().to_string().contains("Scarborough"));
+        self.tour(&[(&[dismiss], "set-list"), (&[fifth_row], "set-broken")]);
+        self.wait_until("the broken song is marked", |desktop| desktop.pixels_of(ALARM) > 20);
+        self.tour(&[(&[live], "set-live"), (&[stage], "set-stage")]);
     }
 
     fn click(&mut self, x: u32, y: u32) {
@@ -310,6 +363,8 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     desktop.wire_a_rig_and_go_on_stage();
     desktop.close();
     desktop.show_long_lines_on_stage();
+    desktop.close();
+    desktop.build_a_set_and_learn_a_take();
     desktop.close();
 
     drop(desktop);

@@ -4,12 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use egui::{Align2, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use souffleur_song::SET_LIST_EXTENSION;
 
 use super::errands::{Errands, Pending};
 use super::theme::*;
+use super::widgets::counted;
+use crate::prepare::RECORDING_EXTENSIONS;
 
 const ROW_UNITS: f32 = 36.0;
-const RECORDING_EXTENSIONS: &[&str] = &["flac", "mp3", "oga", "ogg", "wav"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -17,25 +19,84 @@ pub(super) enum Purpose {
     Lyrics,
     Save,
     TempoMap,
+    AddSongs,
+    ReplaceSong,
+    OpenSet,
+    SaveSet,
+    Take,
+    /// For the standalone player.
+    #[cfg(feature = "standalone")]
+    Play,
 }
 
 impl Purpose {
     fn wants_folder(self) -> bool {
-        matches!(self, Self::Save | Self::TempoMap)
+        matches!(self, Self::Save | Self::TempoMap | Self::SaveSet)
+    }
+
+    /// The files that are listed, and what they are called.
+    fn wants(self) -> (&'static [FileKind], &'static str) {
+        match self {
+            Self::Open => (&[FileKind::Song, FileKind::Recording, FileKind::SetList], "songs"),
+            Self::AddSongs | Self::ReplaceSong => (&[FileKind::Song, FileKind::Recording], "songs"),
+            Self::Lyrics | Self::Save | Self::TempoMap => (&[FileKind::Song], "songs"),
+            Self::OpenSet | Self::SaveSet => (&[FileKind::SetList], "set lists"),
+            Self::Take => (&[FileKind::Recording], "recordings"),
+            #[cfg(feature = "standalone")]
+            Self::Play => (&[FileKind::Recording], "recordings"),
+        }
+    }
+
+    fn hint(self) -> &'static str {
+        match self {
+            Self::Open => "Click a score, lyrics, a recording or a song file to open it.",
+            Self::Lyrics => "Click the lyrics to sing to this score.",
+            Self::Save | Self::TempoMap | Self::SaveSet => "Choose a folder. No file in it is replaced.",
+            Self::AddSongs => "Click songs in the order of the set.",
+            Self::ReplaceSong => "Click the file that takes this song's place.",
+            Self::OpenSet => "Click a set list. It takes the place of the present one.",
+            Self::Take => "Click a recording of this song to learn it.",
+            #[cfg(feature = "standalone")]
+            Self::Play => "Click a recording to play it.",
+        }
     }
 }
 
 pub(super) enum Choice {
     Folder(PathBuf),
     File(PathBuf),
+    /// In the order in which they were picked.
+    Files(Vec<PathBuf>),
     Cancel,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FileKind {
+    Folder,
+    Song,
+    Recording,
+    SetList,
+    Other,
+}
+
+impl FileKind {
+    pub(super) fn of(file: &Path) -> Self {
+        let extension = file.extension().unwrap_or_default();
+        let kinds = [
+            (Self::Song, souffleur_song::EXTENSIONS),
+            (Self::Recording, RECORDING_EXTENSIONS),
+            (Self::SetList, &[SET_LIST_EXTENSION]),
+        ];
+        let found =
+            kinds.into_iter().find(|(_, known)| known.iter().any(|known| extension.eq_ignore_ascii_case(known)));
+        found.map_or(Self::Other, |(kind, _)| kind)
+    }
 }
 
 struct Entry {
     name: String,
     path: PathBuf,
-    is_folder: bool,
-    is_song: bool,
+    kind: FileKind,
 }
 
 struct Listing {
@@ -46,8 +107,7 @@ struct Listing {
 #[derive(Default)]
 pub(super) struct Browser {
     pub(super) folder: Option<PathBuf>,
-    /// In place of songs.
-    pub(super) lists_recordings: bool,
+    picked: Vec<PathBuf>,
     listing: Option<Listing>,
     reading: Pending<Listing>,
     all_files: bool,
@@ -56,13 +116,13 @@ pub(super) struct Browser {
 impl Browser {
     pub(super) fn refresh(&mut self, errands: &mut Errands) {
         let folder = self.folder.take().or_else(std::env::home_dir).unwrap_or_else(|| "/".into());
+        self.picked.clear();
         self.enter(folder, errands);
     }
 
     fn enter(&mut self, folder: PathBuf, errands: &mut Errands) {
         self.folder = Some(folder.clone());
-        let extensions = if self.lists_recordings { RECORDING_EXTENSIONS } else { souffleur_song::EXTENSIONS };
-        self.reading = errands.run(move |_| Listing { entries: list(&folder, extensions), places: places() });
+        self.reading = errands.run(move |_| Listing { entries: list(&folder), places: places() });
     }
 
     pub(super) fn show(
@@ -79,33 +139,44 @@ impl Browser {
 
         let mut footer = canvas.cut_bottom(&mut rect, 36.0, 8.0);
         let mut button =
-            |width, label, emphasis| canvas.button(canvas.cut_right(&mut footer, width, 8.0), label, emphasis);
+            |width, label: &str, emphasis| canvas.button(canvas.cut_right(&mut footer, width, 8.0), label, emphasis);
         let saves_here = purpose.wants_folder() && button(120.0, "Save here", Emphasis::Primary);
+        let mut files = None;
+        let (add_picked, in_folder) = (format!("Add {}", counted(self.picked.len(), "song")), self.songs_in_folder());
+        if purpose == Purpose::AddSongs && !self.picked.is_empty() {
+            files = button(140.0, &add_picked, Emphasis::Primary).then(|| self.picked.clone());
+        } else if purpose == Purpose::AddSongs && in_folder.clone().next().is_some() {
+            files = button(140.0, "Add whole folder", Emphasis::Primary).then(|| in_folder.clone().cloned().collect());
+        }
+        drop(in_folder);
         let cancelled = button(108.0, "Cancel", Emphasis::Plain);
         self.all_files ^= button(130.0, "Show all files", Emphasis::selected_if(self.all_files));
-        let hint = match purpose {
-            _ if self.lists_recordings => "Click a recording to play it.",
-            Purpose::Open => "Click a score, a lyrics file or a song file to open it.",
-            Purpose::Lyrics => "Click the lyrics to sing to this score.",
-            Purpose::Save | Purpose::TempoMap => "Choose a folder. No file in it is replaced.",
-        };
-        canvas.text(footer, Align2::LEFT_CENTER, hint, canvas.regular(14.0), MUTED);
+        canvas.text(footer, Align2::LEFT_CENTER, purpose.hint(), canvas.regular(14.0), MUTED);
 
         let mut next = self.sidebar(&canvas, canvas.cut_left(&mut rect, 170.0, 8.0), &folder);
         next = next.or(path_bar(&canvas, canvas.cut_top(&mut rect, 36.0, 8.0), &folder));
         canvas.fill(rect, PANEL);
 
         let mut choice = cancelled.then_some(Choice::Cancel).or(saves_here.then_some(Choice::Folder(folder)));
-        match self.rows(ui, unit, rect.shrink(6.0 * unit)) {
+        choice = choice.or(files.map(Choice::Files));
+        match self.rows(ui, unit, rect.shrink(6.0 * unit), purpose).map(|entry| (entry.kind, entry.path.clone())) {
             _ if is_repeat_click(ui) => {}
-            Some(entry) if entry.is_folder => next = Some(entry.path.clone()),
-            Some(entry) if !purpose.wants_folder() => choice = Some(Choice::File(entry.path.clone())),
+            Some((FileKind::Folder, path)) => next = Some(path),
+            Some((_, path)) if self.picked.contains(&path) => self.picked.retain(|picked| *picked != path),
+            Some((_, path)) if purpose == Purpose::AddSongs => self.picked.push(path),
+            Some((_, path)) if !purpose.wants_folder() => choice = Some(Choice::File(path)),
             _ => {}
         }
         if let Some(folder) = next {
             self.enter(folder, errands);
         }
         choice
+    }
+
+    fn songs_in_folder(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        let listing = self.listing.iter().filter(|_| !self.reading.is_waiting());
+        let entries = listing.flat_map(|listing| listing.entries.iter().flatten());
+        entries.filter(|entry| Purpose::AddSongs.wants().0.contains(&entry.kind)).map(|entry| &entry.path)
     }
 
     fn sidebar(&self, canvas: &Canvas, mut rect: Rect, folder: &Path) -> Option<PathBuf> {
@@ -120,7 +191,7 @@ impl Browser {
         next
     }
 
-    fn rows(&self, ui: &mut Ui, unit: f32, rect: Rect) -> Option<&Entry> {
+    fn rows(&self, ui: &mut Ui, unit: f32, rect: Rect, purpose: Purpose) -> Option<&Entry> {
         let say = |text: &str, colour| {
             let canvas = Canvas::new(ui, unit);
             let galley = canvas.wrap(text, canvas.regular(16.0), colour, 0.9 * rect.width(), 4);
@@ -133,10 +204,12 @@ impl Browser {
             Some(Err(error)) => return say(error, ALARM),
             Some(Ok(entries)) => entries,
         };
-        let shown: Vec<_> = entries.iter().filter(|entry| entry.is_folder || entry.is_song || self.all_files).collect();
+        let (wanted, noun) = purpose.wants();
+        let is_shown =
+            |entry: &&Entry| entry.kind == FileKind::Folder || wanted.contains(&entry.kind) || self.all_files;
+        let shown: Vec<_> = entries.iter().filter(is_shown).collect();
         if shown.is_empty() {
-            let kind = if self.lists_recordings { "recordings" } else { "songs" };
-            return say(&format!("No {kind} in this folder"), MUTED);
+            return say(&format!("No {noun} in this folder"), MUTED);
         }
 
         let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
@@ -148,7 +221,8 @@ impl Browser {
             for &entry in &shown[range] {
                 let (rect, response) =
                     ui.allocate_exact_size(vec2(ui.available_width(), ROW_UNITS * unit), Sense::click());
-                row(&Canvas::new(ui, unit), rect, entry, response.hovered());
+                let pick = self.picked.iter().position(|picked| *picked == entry.path);
+                row(&Canvas::new(ui, unit), rect, entry, response.hovered(), pick);
                 clicked = clicked.or(response.clicked().then_some(entry));
             }
         });
@@ -176,43 +250,65 @@ fn path_bar(canvas: &Canvas, mut rect: Rect, folder: &Path) -> Option<PathBuf> {
     next.map(Path::to_owned)
 }
 
-fn row(canvas: &Canvas, mut rect: Rect, entry: &Entry, hovered: bool) {
-    if hovered {
-        canvas.fill(rect, RAISED);
+fn row(canvas: &Canvas, mut rect: Rect, entry: &Entry, hovered: bool, pick: Option<usize>) {
+    if hovered || pick.is_some() {
+        canvas.fill(rect.shrink(canvas.unit), RAISED);
+    }
+    if let Some(pick) = pick {
+        let badge = canvas.cut_right(&mut rect, 52.0, 0.0).shrink(7.0 * canvas.unit);
+        canvas.fill(badge, LIMELIGHT);
+        canvas.text(badge, Align2::CENTER_CENTER, &(pick + 1).to_string(), canvas.bold(14.0), BACKGROUND);
     }
     let (centre, unit) = (canvas.cut_left(&mut rect, 42.0, 0.0).center(), canvas.unit);
     let block = |x: f32, y: f32, width: f32, height: f32, radius: f32, colour| {
         let shape = Rect::from_min_size(centre + vec2(x, y) * unit, vec2(width, height) * unit);
         canvas.painter.rect_filled(shape, radius * unit, colour);
     };
-    if entry.is_folder {
-        block(-9.0, -8.0, 8.0, 6.0, 2.0, COOL);
-        block(-9.0, -5.0, 18.0, 12.0, 2.0, COOL);
-    } else if entry.is_song {
-        block(-6.0, 1.0, 9.0, 7.0, 4.0, LIMELIGHT);
-        block(1.0, -8.0, 2.0, 13.0, 0.0, LIMELIGHT);
-        block(1.0, -8.0, 6.0, 3.0, 1.0, LIMELIGHT);
-    } else {
-        block(-6.0, -8.0, 12.0, 16.0, 2.0, FAINT);
+    match entry.kind {
+        FileKind::Folder => {
+            block(-9.0, -8.0, 8.0, 6.0, 2.0, COOL);
+            block(-9.0, -5.0, 18.0, 12.0, 2.0, COOL);
+        }
+        FileKind::Song => {
+            block(-6.0, 1.0, 9.0, 7.0, 4.0, LIMELIGHT);
+            block(1.0, -8.0, 2.0, 13.0, 0.0, LIMELIGHT);
+            block(1.0, -8.0, 6.0, 3.0, 1.0, LIMELIGHT);
+        }
+        FileKind::Recording => {
+            for (x, height) in [(-9.0, 6.0), (-5.0, 16.0), (-1.0, 9.0), (3.0, 13.0), (7.0, 5.0)] {
+                block(x, -height / 2.0, 2.0, height, 1.0, GOOD);
+            }
+        }
+        FileKind::SetList => [-7.0, -1.0, 5.0].into_iter().for_each(|y| block(-8.0, y, 16.0, 3.0, 1.0, LIMELIGHT)),
+        FileKind::Other => block(-6.0, -8.0, 12.0, 16.0, 2.0, FAINT),
     }
     canvas.text(rect, Align2::LEFT_CENTER, &entry.name, canvas.regular(16.0), TEXT);
 }
 
 /// Folders first, then by name. Hidden files are left out.
-fn list(folder: &Path, extensions: &[&str]) -> Result<Vec<Entry>, String> {
+fn list(folder: &Path) -> Result<Vec<Entry>, String> {
     let entry = |found: fs::DirEntry| {
         let path = found.path();
-        let extension = path.extension().unwrap_or_default();
-        let is_song = extensions.iter().any(|known| extension.eq_ignore_ascii_case(known));
         let name = found.file_name().to_string_lossy().into_owned();
         // Reading a pipe or a device might never end.
-        let kind = fs::metadata(&path).ok().filter(|kind| kind.is_dir() || kind.is_file())?;
-        (!name.starts_with('.')).then_some(Entry { name, is_folder: kind.is_dir(), is_song, path })
+        let kind = match fs::metadata(&path).ok().filter(|kind| kind.is_dir() || kind.is_file())? {
+            found if found.is_dir() => FileKind::Folder,
+            _ => FileKind::of(&path),
+        };
+        (!name.starts_with('.')).then_some(Entry { name, kind, path })
     };
     let found = fs::read_dir(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
     let mut entries: Vec<_> = found.flatten().filter_map(entry).collect();
-    entries.sort_by_cached_key(|entry| (!entry.is_folder, entry.name.to_lowercase()));
+    entries.sort_by_cached_key(|entry| (entry.kind != FileKind::Folder, sorting_name(&entry.name)));
     Ok(entries)
+}
+
+/// Numbers are padded, so that song 2 comes before song 10.
+fn sorting_name(name: &str) -> Vec<u8> {
+    let name = name.to_lowercase();
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padding = |run: &[u8]| if run[0].is_ascii_digit() { 8_usize.saturating_sub(run.len()) } else { 0 };
+    runs.flat_map(|run| std::iter::repeat_n(b'0', padding(run)).chain(run.iter().copied())).collect()
 }
 
 fn places() -> Vec<(String, PathBuf)> {

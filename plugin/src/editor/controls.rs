@@ -11,13 +11,14 @@ use crate::shared::Command;
 pub(super) const HEIGHT_UNITS: f32 = 32.0;
 const WAY_BACK_UNITS: f32 = 124.0;
 
-pub(super) fn show(canvas: &Canvas, mut rect: Rect, scene: &mut Scene) {
+/// Gives the room that is left in the middle.
+pub(super) fn show(canvas: &Canvas, mut rect: Rect, scene: &mut Scene) -> Rect {
     let following = scene.inputs.follow.value();
     let label = if following { "Follow on" } else { "Follow off" };
     if canvas.button(canvas.cut_left(&mut rect, 94.0, 16.0), label, Emphasis::selected_if(following)) {
         settings::set(scene.setter, &scene.inputs.follow, !following);
     }
-    let Some(song) = scene.snapshot.song.as_deref() else { return };
+    let Some(song) = scene.snapshot.song.as_deref() else { return rect };
     let is_held = scene.shared.is_holding();
     for (action, label, width, gap) in [
         (Action::PreviousSection, "← Section", 90.0, 4.0),
@@ -25,7 +26,7 @@ pub(super) fn show(canvas: &Canvas, mut rect: Rect, scene: &mut Scene) {
         (Action::NextLine, "Line →", 70.0, 4.0),
         (Action::NextSection, "Section →", 90.0, 16.0),
         (Action::Hold, "Hold", 60.0, 4.0),
-        (Action::Restart, "Restart", 74.0, 8.0),
+        (Action::Restart, "Restart", 74.0, 16.0),
     ] {
         let emphasis = if action == Action::Hold && is_held { Emphasis::Primary } else { Emphasis::Plain };
         if canvas.button(canvas.cut_left(&mut rect, width, gap), label, emphasis) {
@@ -48,4 +49,5 @@ pub(super) fn show(canvas: &Canvas, mut rect: Rect, scene: &mut Scene) {
     } else if canvas.button(way_back, "Back to now", Emphasis::Primary) {
         scene.look_ahead.come_back();
     }
+    rect
 }

@@ -7,10 +7,13 @@ use super::browser::Purpose;
 use super::cue_marks::CueMarks;
 use super::gauges::Gauges;
 use super::pages::{Page, PageId, Route, Scene};
+use super::set_list::bar;
 use super::theme::*;
 use super::typeset::Words;
-use super::{controls, lyrics, roll, sections, settings, sheet};
+use super::{controls, lyrics, roll, sections, settings, sheet, takes};
 use crate::place::Place;
+
+const LEARN_UNITS: f32 = 132.0;
 
 #[derive(Default)]
 pub(super) struct LiveView {
@@ -26,7 +29,19 @@ impl Page for LiveView {
         now.keep_moving(ui, snapshot);
         self.cues.update(scene.shared);
 
-        controls::show(canvas, canvas.cut_bottom(&mut body, controls::HEIGHT_UNITS, 8.0), scene);
+        let spare = controls::show(canvas, canvas.cut_bottom(&mut body, controls::HEIGHT_UNITS, 8.0), scene);
+        if song.is_some() && spare.width() >= LEARN_UNITS * canvas.unit {
+            let place = spare.with_max_x(spare.left() + LEARN_UNITS * canvas.unit);
+            if canvas.button_if(takes::can_learn(scene), place, takes::LEARN, Emphasis::Plain) {
+                scene.shared.learn_take();
+            }
+        }
+        if !scene.set.entries.is_empty() {
+            let row = canvas.cut_top(&mut body, bar::HEIGHT_UNITS, 4.0);
+            canvas.fill(row, PANEL);
+            bar::songs(canvas, bar::between_buttons(canvas, row), scene, 15.0, TEXT);
+            bar::buttons(canvas, row, scene);
+        }
         let mut target = None;
         if let Some(song) = song {
             let strip = canvas.cut_bottom(&mut body, 32.0, 8.0);
@@ -100,7 +115,7 @@ fn welcome(canvas: &Canvas, rect: Rect, scene: &mut Scene) {
     row(
         24.0,
         0.0,
-        "Or choose a score, a chord sheet or a lyrics file. Souffleur listens to this track",
+        "Or choose a score, a chord sheet, lyrics or a recording. Souffleur listens to this track",
         canvas.regular(17.0),
         MUTED,
     );

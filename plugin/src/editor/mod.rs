@@ -43,10 +43,12 @@ mod rig;
 mod roll;
 mod screen;
 mod sections;
+mod set_list;
 mod settings;
 mod sheet;
 mod song;
 mod stage;
+mod takes;
 #[cfg(test)]
 mod tests;
 mod theme;

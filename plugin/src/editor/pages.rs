@@ -1,6 +1,7 @@
 //! The views and panels that the top bar leads to. A new one is a module, a field of [`Pages`] and a row of [`PAGES`].
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use egui::{Rect, Ui};
 use nice_plug::prelude::ParamSetter;
@@ -12,14 +13,18 @@ use super::live::LiveView;
 use super::look_ahead::LookAhead;
 use super::now::Now;
 use super::rig::RigPanel;
+use super::set_list::SetListView;
 use super::sheet::Sheet;
 use super::song::SongPanel;
 use super::stage::StageView;
+use super::takes::TakesView;
 use crate::params::Inputs;
-use crate::shared::{Shared, Snapshot};
+use crate::shared::{Set, Shared, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum PageId {
+    SetList,
+    Takes,
     Live,
     Stage,
     Rig,
@@ -48,6 +53,8 @@ pub(super) struct Entry {
 
 #[derive(Default)]
 pub(super) struct Pages {
+    pub set: SetListView,
+    takes: TakesView,
     live: LiveView,
     stage: StageView,
     pub rig: RigPanel,
@@ -57,7 +64,9 @@ pub(super) struct Pages {
 
 /// In the order of the top bar.
 pub(super) const PAGES: &[Entry] = &[
-    Entry { id: PageId::Live, label: "Live", kind: Kind::View, needs_song: true, page: |all| &mut all.live },
+    Entry { id: PageId::SetList, label: "Set list", kind: Kind::View, needs_song: false, page: |all| &mut all.set },
+    Entry { id: PageId::Takes, label: "Takes", kind: Kind::View, needs_song: false, page: |all| &mut all.takes },
+    Entry { id: PageId::Live, label: "Live", kind: Kind::View, needs_song: false, page: |all| &mut all.live },
     Entry { id: PageId::Stage, label: "Stage", kind: Kind::FullView, needs_song: true, page: |all| &mut all.stage },
     Entry { id: PageId::Rig, label: "Rig", kind: Kind::Panel, needs_song: false, page: |all| &mut all.rig },
     Entry { id: PageId::Song, label: "Song", kind: Kind::Panel, needs_song: true, page: |all| &mut all.song },
@@ -97,7 +106,8 @@ pub(super) enum Route {
 
 /// What a page has to work with for one frame.
 pub(super) struct Scene<'a> {
-    pub shared: &'a Shared,
+    pub shared: &'a Arc<Shared>,
+    pub set: &'a Set,
     pub snapshot: &'a Snapshot,
     pub inputs: &'a Inputs,
     pub setter: &'a ParamSetter<'a>,

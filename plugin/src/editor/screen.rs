@@ -8,12 +8,12 @@ use egui::{Align2, Context, CursorIcon, Rect, Sense, Ui, ViewportCommand, vec2};
 use nice_plug::prelude::ParamSetter;
 use souffleur_follow::Target;
 
-use super::browser::{Browser, Choice, Purpose};
+use super::browser::{Browser, Choice, FileKind, Purpose};
 use super::errands::{Errands, Pending};
 use super::fonts::Fonts;
 use super::look_ahead::LookAhead;
 use super::now::Now;
-use super::pages::{Kind, PAGES, PageId, Pages, Route, Scene};
+use super::pages::{Kind, PAGES, Page, PageId, Pages, Route, Scene};
 use super::theme::*;
 use super::{MAX_SIZE, MIN_SIZE, top_bar};
 use crate::params::Inputs;
@@ -98,6 +98,7 @@ impl Screen {
 
     fn draw(&mut self, ui: &mut Ui, inputs: &Inputs, setter: &ParamSetter) {
         let snapshot = self.shared.snapshot.lock().clone();
+        let set = self.shared.document.lock().set.clone();
         let song = snapshot.song.as_ref();
         self.fonts.cover(song, ui.ctx(), &mut self.errands);
         self.now = self.now.advanced(&self.shared, &snapshot, inputs, self.is_paused);
@@ -109,6 +110,7 @@ impl Screen {
         let unit = Canvas::unit_for(window);
         let mut scene = Scene {
             shared: &self.shared,
+            set: &set,
             snapshot: &snapshot,
             inputs,
             setter,
@@ -133,6 +135,7 @@ impl Screen {
             let is_opening = self.browsing == Some(Purpose::Open);
             let bar = canvas.cut_top(&mut body, 36.0, 12.0);
             scene.routes.extend(top_bar::show(&canvas, bar, title, song.is_some(), (!is_opening).then_some(page)));
+            job(&canvas, &mut body, &self.shared);
         }
         notice(&canvas, &mut body, &self.shared);
 
@@ -141,6 +144,18 @@ impl Screen {
             None => shown.show(ui, body, &mut scene),
             Some(purpose) => match self.browser.show(ui, unit, body, purpose, scene.errands) {
                 Some(Choice::File(_)) if self.opening.is_waiting() => {}
+                Some(Choice::Files(paths)) => {
+                    prepare::add_to_set(&self.shared, paths);
+                    scene.go(Route::EndBrowsing);
+                }
+                Some(Choice::File(path)) if purpose == Purpose::Open && FileKind::of(&path) == FileKind::SetList => {
+                    self.pages.set.chosen(Purpose::OpenSet, path, &mut scene);
+                    scene.go(Route::To(PageId::SetList));
+                }
+                Some(Choice::File(path)) if purpose == Purpose::Open && FileKind::of(&path) == FileKind::Recording => {
+                    prepare::open_any(&self.shared, path);
+                    scene.go(Route::EndBrowsing);
+                }
                 Some(Choice::File(path)) if purpose == Purpose::Open => {
                     self.opening = scene.errands.run(move |shared| prepare::open(shared, &path));
                 }
@@ -220,6 +235,26 @@ fn notice(canvas: &Canvas, body: &mut Rect, shared: &Shared) {
     if canvas.button(button, "Dismiss", Emphasis::Plain) {
         *shared.notice.lock() = None;
     }
+}
+
+/// How far the work in the background has come. Takes its room from the top of `body`.
+fn job(canvas: &Canvas, body: &mut Rect, shared: &Shared) {
+    let Some(progress) = shared.jobs.progress() else { return };
+    let banner = canvas.cut_top(body, 40.0, 8.0);
+    canvas.fill(banner, BACKGROUND.lerp_to_gamma(COOL, 0.18));
+    let mut row = banner.shrink(6.0 * canvas.unit);
+    if canvas.button(canvas.cut_right(&mut row, 88.0, 12.0), "Cancel", Emphasis::Plain) {
+        shared.jobs.cancel();
+    }
+    let share = format!("{:.0}%", 100.0 * progress.fraction);
+    canvas.text(canvas.cut_right(&mut row, 44.0, 6.0), Align2::RIGHT_CENTER, &share, canvas.bold(14.0), COOL);
+    canvas.meter(
+        canvas.cut_right(&mut row, 260.0, 12.0).shrink2(vec2(0.0, 10.0 * canvas.unit)),
+        progress.fraction,
+        COOL,
+    );
+    canvas.cut_left(&mut row, 8.0, 0.0);
+    canvas.text(row, Align2::LEFT_CENTER, &progress.what, canvas.bold(15.0), TEXT);
 }
 
 /// For hosts whose own frame cannot be dragged.

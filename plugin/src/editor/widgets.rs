@@ -12,6 +12,14 @@ const REPEATS_PER_S: f64 = 18.0;
 /// How far a number is dragged for each step.
 const DRAG_UNITS_PER_STEP: f32 = 3.0;
 
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn minutes_and_seconds(time_s: f64) -> String {
+    format!("{}:{:02}", time_s as u64 / 60, time_s as u64 % 60)
+}
+
 pub(super) fn scrolling(ui: &mut Ui, unit: f32, rect: Rect, name: &str) -> (ScrollArea, Ui) {
     let mut area = ui.new_child(UiBuilder::new().max_rect(rect));
     area.spacing_mut().item_spacing.y = 0.0;
@@ -51,6 +59,26 @@ impl Canvas<'_> {
             self.fill(Rect::from_x_y_ranges(x, rect.bottom() - 3.0 * self.unit..=rect.bottom()), LIMELIGHT);
         }
         response.clicked()
+    }
+
+    /// A button that is greyed out unless it `is_possible`.
+    pub(super) fn button_if(&self, is_possible: bool, rect: Rect, label: &str, emphasis: Emphasis) -> bool {
+        if !is_possible {
+            self.fill(rect, RAISED.gamma_multiply(0.5));
+            self.text(rect.shrink(4.0), Align2::CENTER_CENTER, label, self.bold(14.0), FAINT);
+        }
+        is_possible && self.button(rect, label, emphasis)
+    }
+
+    /// A word on a tinted ground. It takes its room from the left of `rect`.
+    pub(super) fn badge(&self, rect: &mut Rect, label: &str, colour: Color32) {
+        let text = self.wrap(label, self.bold(11.5), colour, f32::INFINITY, 1);
+        let place = self.cut_left(rect, text.size().x / self.unit + 14.0, 4.0);
+        self.fill(
+            Rect::from_center_size(place.center(), vec2(place.width(), 20.0 * self.unit)),
+            colour.gamma_multiply(0.16),
+        );
+        self.painter.galley(place.center() - text.size() / 2.0, text, colour);
     }
 
     /// A switch with its label. True if it was clicked.

@@ -58,12 +58,10 @@ struct Application {
 
 impl Application {
     fn new(session: Session) -> Self {
-        let mut browser = Browser::default();
-        browser.lists_recordings = true;
         Self {
             screen: Screen::new(session.shared.clone()),
             panel: session.is_first_run.then_some(Panel::Devices),
-            browser,
+            browser: Browser::default(),
             host: Host(session.shared.clone()),
             session,
         }
@@ -84,7 +82,7 @@ impl Application {
                 self.panel = self.panel.filter(|_| !devices::show(ui, unit, inside, &session.patchbay))
             }
             Some(Panel::Recordings) => {
-                match self.browser.show(ui, unit, inside, Purpose::Open, &mut self.screen.errands) {
+                match self.browser.show(ui, unit, inside, Purpose::Play, &mut self.screen.errands) {
                     Some(Choice::File(path)) => session.deck.open(path),
                     Some(_) => {}
                     None => return,

@@ -3,6 +3,7 @@
 use egui::{Align2, CursorIcon, Key, Rect, Sense, pos2};
 
 use crate::editor::theme::*;
+use crate::editor::widgets::minutes_and_seconds;
 use crate::standalone::deck::Deck;
 
 /// `trouble` takes the place of the recording's name.
@@ -25,7 +26,7 @@ pub(super) fn show(canvas: &Canvas, mut rect: Rect, deck: &mut Deck, trouble: Op
     response.on_hover_cursor(CursorIcon::PointingHand);
 
     let mut heading = canvas.cut_top(&mut rect, 18.0, 6.0);
-    let time = format!("{} / {}", clock(shown_s), clock(length_s));
+    let time = format!("{} / {}", minutes_and_seconds(shown_s), minutes_and_seconds(length_s));
     canvas.text(canvas.cut_right(&mut heading, 104.0, 4.0), Align2::RIGHT_CENTER, &time, canvas.bold(13.0), TEXT);
     let name = format!("{}{}", deck.name().unwrap_or_default(), if deck.is_aligning() { "  ·  aligning…" } else { "" });
     let (text, colour) = trouble.map_or((&*name, MUTED), |trouble| (trouble, ALARM));
@@ -36,8 +37,4 @@ pub(super) fn show(canvas: &Canvas, mut rect: Rect, deck: &mut Deck, trouble: Op
     if ejected {
         deck.eject();
     }
-}
-
-fn clock(time_s: f64) -> String {
-    format!("{}:{:02}", time_s as u64 / 60, time_s as u64 % 60)
 }

@@ -11,6 +11,7 @@ pub(crate) use self::count_in::CountIn;
 use self::scroll::Scroll;
 use super::now::Status;
 use super::pages::{Page, PageId, Route, Scene};
+use super::set_list::bar;
 use super::theme::*;
 use super::typeset::{Inks, Words};
 use super::{controls, lyrics, mirror, sections};
@@ -80,10 +81,14 @@ impl Page for StageView {
 
         let mut body = window.shrink(16.0 * canvas.unit);
         let heading = canvas.cut_top(&mut body, HEADING_UNITS, 4.0);
+        let set_row = (!scene.set.entries.is_empty()).then(|| canvas.cut_bottom(&mut body, bar::HEIGHT_UNITS, 8.0));
         let strip = canvas.cut_bottom(&mut body, 32.0, 8.0);
         scene.look_ahead.scroll(canvas, body, song, now.place, 0.4 * body.height());
         let target = mirror::drawn(canvas, look.mirrored.then_some(window.center().x), |canvas| {
             show_heading(canvas, heading, song, scene, palette);
+            if let Some(row) = set_row {
+                bar::songs(canvas, bar::between_buttons(canvas, row), scene, 20.0, palette.next);
+            }
             let words = Words { song, said: &snapshot.pronunciations, place: now.place, locked: now.is_locked() };
             if song.lyrics.lines.is_empty() {
                 let text = now.place.bar(song).map_or(String::new(), |bar| format!("Bar {}", bar.number));
@@ -107,6 +112,7 @@ impl Page for StageView {
             ui.interact(backing, ui.make_persistent_id("stage buttons"), egui::Sense::click());
             controls::show(canvas, row, scene);
             show_look(canvas, heading, look, scene);
+            set_row.into_iter().for_each(|row| bar::buttons(canvas, row, scene));
         }
     }
 }

@@ -13,9 +13,11 @@ use souffleur_song::{Quarters, Song, Syllable};
 
 mod remote;
 mod rig;
+mod set_list;
 mod sheet;
 mod song;
 mod stage;
+mod takes;
 
 use super::*;
 use crate::params::Inputs;

@@ -12,7 +12,7 @@ impl Rig {
     }
 
     /// Clicks the `button` that is nearest to the text `beside`.
-    fn click_near(&mut self, beside: &str, button: &str) {
+    pub(super) fn click_near(&mut self, beside: &str, button: &str) {
         let near = self.find(beside).unwrap_or_else(|| panic!("{beside:?} is not on the screen")).pos;
         let buttons = self.frame(Vec::new()).into_iter().filter(|shape| shape.galley.text() == button);
         let nearest = buttons.min_by_key(|shape| ((shape.pos - near) * egui::vec2(1.0, 20.0)).length() as u32).unwrap();
@@ -20,7 +20,7 @@ impl Rig {
         self.click_at(nearest.pos + nearest.galley.size() / 2.0);
     }
 
-    fn clicks(&mut self, labels: &[&str]) {
+    pub(super) fn clicks(&mut self, labels: &[&str]) {
         labels.iter().for_each(|label| self.click(label));
     }
 
