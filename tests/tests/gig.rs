@@ -2,6 +2,7 @@
 //!
 //! It needs the corpus, and `espeak-ng` for the talk.
 
+use std::collections::HashSet;
 use std::f32::consts::TAU;
 use std::path::Path;
 use std::process::Command;
@@ -175,13 +176,8 @@ fn a_set_of_forty_minutes_runs_without_help() {
     let mut order: Vec<_> = cases.iter().zip(pieces).filter(|(case, _)| is_picked(case)).collect();
     let mut random = fastrand::Rng::with_seed(1);
     random.shuffle(&mut order);
-    let mut played = Vec::new();
-    order.retain(|(_, piece)| {
-        !played.contains(piece) && {
-            played.push(*piece);
-            true
-        }
-    });
+    let mut played = HashSet::new();
+    order.retain(|&(_, piece)| played.insert(piece));
 
     let entries = songs.into_iter().map(|song| SetEntry::from(Edition::from(song))).collect();
     let mut host = Host::default();
@@ -200,8 +196,12 @@ fn a_set_of_forty_minutes_runs_without_help() {
         let start = now + between.len();
         now = start + music.len();
         let changes = host.midi.iter().filter(|midi| midi.bytes[0] == 0xc0);
-        let changes: Vec<_> =
+        let mut changes: Vec<_> =
             changes.map(|midi| (usize::from(midi.bytes[1]), seconds(midi.sample) - seconds(start))).collect();
+        // The list's first song is on from the start. It is announced when its gate first locks, which is no change.
+        if rank == 0 && piece != 0 && changes.first().is_some_and(|&(song, _)| song == 0) {
+            changes.remove(0);
+        }
         let first_s = first_label_s(case);
         println!(
             "{:6.0} s {:32} piece {piece:2}, first note {first_s:4.1} s: {changes:.1?}",
