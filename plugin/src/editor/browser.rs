@@ -50,7 +50,7 @@ impl Purpose {
     fn hint(self) -> &'static str {
         match self {
             Self::Open => "Click a score, lyrics, a recording or a song file to open it.",
-            Self::Lyrics => "Click the lyrics to sing to this score.",
+            Self::Lyrics => "Click the lyrics to sing to this song.",
             Self::Save | Self::TempoMap | Self::SaveSet => "Choose a folder. No file in it is replaced.",
             Self::AddSongs => "Click songs in the order of the set.",
             Self::ReplaceSong => "Click the file that takes this song's place.",

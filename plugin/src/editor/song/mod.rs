@@ -78,7 +78,7 @@ impl Page for SongPanel {
         let (setup, mut change) = (&edition.setup, None);
         if setup.lyrics_source.is_some() && setup.source.is_some() {
             change = button("Remove lyrics").then_some(Change::LyricsFile(None));
-        } else if !edition.song.notes.is_empty() && button("Add lyrics file") {
+        } else if !(edition.song.notes.is_empty() && setup.takes.is_empty()) && button("Add lyrics file") {
             purpose = Some(Purpose::Lyrics);
         }
         let (status, colour) = match (&self.saved_as, &setup.lyrics_source) {

@@ -13,6 +13,10 @@ static RECORDING: LazyLock<Vec<u8>> = LazyLock::new(|| {
     souffleur_demo::perform(&song, &plan).to_wav()
 });
 
+fn first_verse() -> &'static str {
+    souffleur_demo::LYRICS.split("\n\n").next().unwrap()
+}
+
 impl Rig {
     fn take_names(&self) -> Vec<String> {
         let edition = self.shared.document.lock().edition.clone();
@@ -70,20 +74,27 @@ fn a_job_shows_its_progress_and_is_cancelled() {
 }
 
 #[test]
-fn a_recording_opens_as_a_song() {
+fn a_recording_opens_as_a_song_and_is_given_its_lyrics() {
     let mut rig = Rig::new(None, 0.0);
     let name = rig.learn_from_file(&["Open song", "rehearsal.wav"]);
     rig.click("Takes");
     assert!(
         rig.shows(&name) && rig.shows("Model") && rig.shows("no lyrics") && rig.shows("Add the words under Lyrics.")
     );
+
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("words.txt"), first_verse()).unwrap();
+    rig.screen.browser.folder = Some(folder.path().into());
+    rig.clicks(&["Song", "Add lyrics file", "words.txt"]);
+    rig.settle();
+    rig.click("Takes");
+    assert!(rig.shows("Drag a word") && rig.find("sweet").is_some());
 }
 
 #[test]
 fn a_take_is_added_its_words_are_moved_and_it_is_removed_only_when_confirmed() {
     let mut rig = Rig::new(None, 0.0);
-    let verse = souffleur_demo::LYRICS.trim().split("\n\n").next().unwrap();
-    rig.shared.set_edition(Edition::from(souffleur_song::read_lyrics(verse).unwrap()), None).unwrap();
+    rig.shared.set_edition(Edition::from(souffleur_song::read_lyrics(first_verse()).unwrap()), None).unwrap();
     let name = rig.learn_from_file(&["Takes", "Add a recording", "火曜日.wav"]);
     assert!(rig.shows(&name) && rig.shows(" bpm") && rig.shows("1 TAKE"));
     assert!(rig.shows("once this song is over") && !rig.shows("Zoom"));
