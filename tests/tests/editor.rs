@@ -283,8 +283,8 @@ impl Desktop {
         }
         self.click(add_folder.0, add_folder.1);
         self.wait_until("the songs are listed", |desktop| desktop.host.save().to_string().contains("Scarborough"));
-        self.tour(&[(&[dismiss], "set-list"), (&[fifth_row], "set-broken")]);
         self.wait_until("the broken song is marked", |desktop| desktop.pixels_of(ALARM) > 20);
+        self.tour(&[(&[dismiss], "set-list"), (&[fifth_row], "set-broken")]);
         self.tour(&[(&[live], "set-live"), (&[stage], "set-stage")]);
     }
 
