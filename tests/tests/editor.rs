@@ -289,7 +289,8 @@ impl Desktop {
     }
 
     fn click(&mut self, x: u32, y: u32) {
-        let script = format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3 mousemove 2 2");
+        // A click is lost if the pointer leaves within the same frame, and on a loaded machine frames are long.
+        let script = format!("mousemove {x} {y} sleep 0.5 click 1 sleep 1 mousemove 2 2");
         assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
     }
 
