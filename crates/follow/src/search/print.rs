@@ -1,14 +1,16 @@
 //! Fingerprints: for every 60 ms, one bit for each of 72 semitone bands.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use souffleur_listen::{BINS_PER_SEMITONE, Frame, LOWEST_KEY};
+use souffleur_listen::{BINS_PER_SEMITONE, FRAME_S, Frame, LOWEST_KEY};
 
 /// The first byte of a stored print. Whatever changes the bits that a sound gives needs a new one.
 const VERSION: u8 = 1;
-const BANDS: usize = 72;
-const ROW_BYTES: usize = BANDS / 8;
+pub(super) const BANDS: usize = 72;
+pub(super) const ROW_BYTES: usize = BANDS / 8;
 const ROW_FRAMES: usize = 3;
+pub(super) const ROW_S: f64 = ROW_FRAMES as f64 * FRAME_S;
 /// A1, 55 Hz.
 const FIRST_KEY: usize = 33;
 /// Notes stay in their band for this long, while the harmonics of speech glide through several.
@@ -16,12 +18,52 @@ const SMOOTHED_FRAMES: usize = 15;
 /// A band is compared with this many on either side, so that neither level nor tone colour matters.
 const NEIGHBOURS: usize = 6;
 
+/// The lowest band is the lowest bit of the first byte.
+pub(super) type Row = [u8; ROW_BYTES];
+
+pub(super) const SILENCE: Row = [0; ROW_BYTES];
+
+pub(super) fn bits(row: &Row) -> u128 {
+    let mut bytes = [0; 16];
+    bytes[..ROW_BYTES].copy_from_slice(row);
+    u128::from_le_bytes(bytes)
+}
+
+/// The fingerprint of a recording. Clone is cheap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Print(Arc<[u8]>);
+
+impl Print {
+    /// From what [`Printer::finish`] gave. `None` if the bytes are cut short, or of a version that is not known.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        matches!(bytes, [VERSION, rows @ ..] if rows.len().is_multiple_of(ROW_BYTES)).then(|| Self(bytes.into()))
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub fn length_s(&self) -> f64 {
+        self.rows().len() as f64 * ROW_S
+    }
+
+    pub(super) fn rows(&self) -> &[Row] {
+        self.0[1..].as_chunks().0
+    }
+}
+
+impl From<Printer> for Print {
+    fn from(printer: Printer) -> Self {
+        Self(printer.finish().into())
+    }
+}
+
 /// Makes the fingerprint of what it hears.
 #[derive(Clone, Debug, Default)]
 pub struct Printer {
     recent: VecDeque<[f32; BANDS]>,
     frames: usize,
-    rows: Vec<[u8; ROW_BYTES]>,
+    rows: Vec<Row>,
 }
 
 impl Printer {
@@ -43,7 +85,7 @@ impl Printer {
         [&[VERSION], self.rows.as_flattened()].concat()
     }
 
-    fn row(&self) -> [u8; ROW_BYTES] {
+    fn row(&self) -> Row {
         let levels: [f32; BANDS] = std::array::from_fn(|band| self.recent.iter().map(|bands| bands[band]).sum());
         let mut row = [0; ROW_BYTES];
         for (band, level) in levels.iter().enumerate() {

@@ -44,8 +44,8 @@ impl Song {
         Ok(times)
     }
 
-    /// From a place to its time in seconds.
-    fn clock(&self) -> impl Fn(Quarters) -> f64 {
+    /// From a place to its time in seconds, at the written tempo.
+    pub fn clock(&self) -> impl Fn(Quarters) -> f64 {
         let mut marks = vec![(Quarters(0.0), 0.0, self.written_bpm_at(Quarters(0.0)))];
         let time_s =
             |(start, start_s, bpm): (Quarters, f64, f64), place: Quarters| start_s + (place - start).0 * 60.0 / bpm;
