@@ -5,6 +5,7 @@ mod convert;
 mod demo;
 mod failure;
 mod follow;
+mod identify;
 mod input;
 mod inspect;
 mod melody;
@@ -30,6 +31,8 @@ fn main() -> ExitCode {
         .subcommands([
             follow::command(),
             align::command(),
+            identify::command(),
+            identify::index::command(),
             melody::command(),
             inspect::command(),
             convert::command(),
@@ -40,6 +43,8 @@ fn main() -> ExitCode {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
             Some(("align", arguments)) => align::run(arguments),
+            Some(("identify", arguments)) => identify::run(arguments),
+            Some(("index", arguments)) => identify::index::run(arguments),
             Some(("melody", arguments)) => melody::run(arguments),
             Some(("inspect", arguments)) => inspect::run(arguments),
             Some(("convert", arguments)) => convert::run(arguments),

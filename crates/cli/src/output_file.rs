@@ -97,7 +97,7 @@ pub(crate) fn identity(path: &Path) -> String {
     path.canonicalize().or_else(in_folder).as_deref().unwrap_or(path).to_string_lossy().to_lowercase()
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -1,6 +1,7 @@
 //! The built command, as a user runs it.
 
 mod set_list;
+mod identify;
 mod songs;
 
 use std::fs;
