@@ -24,7 +24,7 @@ const SAME_PLACE_ROWS: usize = 8;
 /// Other music stays below this significance. It is enough when the sound has ended and there is no more to hear.
 const LIKELY: f32 = 1.5;
 /// While the sound goes on, chance gets a try every second, and waiting costs little.
-const SURE: f32 = 2.2;
+const SURE: f32 = 2.4;
 /// The place is settled when every other is this many times as far.
 const CLEAR_LEAD: f32 = 1.2;
 

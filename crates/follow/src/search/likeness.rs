@@ -2,17 +2,15 @@
 
 use super::print::{BANDS, Row, bits};
 
-/// 1 s. Rows further apart than this have little in common.
-const MOST_LAG_ROWS: usize = 16;
+/// 0.36 s: rows this far apart have no audio in common.
+const ASIDE_ROWS: usize = 6;
 
-/// How far their [`likeness`] is beyond chance: it is weighed by the root of the number of independent rows.
+/// How much more alike they are in step than just out of step, weighed by the root of their length.
 ///
-/// Slow chords make few of those, and are alike by chance far more often than drums or a fast tune. The count is
-/// Bartlett's, from how like itself each stretch is a few rows later.
+/// Slow chords are alike by chance, but as much so a moment earlier or later. Only the same recording has a sharp peak.
 pub(super) fn significance(a: &[Row], b: &[Row]) -> f32 {
-    let persistence = |rows: &[Row], lag| likeness(rows, rows.get(lag..).unwrap_or_default()).max(0.0);
-    let shared = (1..=MOST_LAG_ROWS).map(|lag| persistence(a, lag) * persistence(b, lag)).sum::<f32>();
-    likeness(a, b) * (a.len().min(b.len()) as f32 / (1.0 + 2.0 * shared)).sqrt()
+    let aside = |ahead: &[Row], behind| likeness(ahead.get(ASIDE_ROWS..).unwrap_or_default(), behind);
+    (likeness(a, b) - 0.5 * (aside(a, b) + aside(b, a))) * (a.len().min(b.len()) as f32).sqrt()
 }
 
 /// The correlation of their changes, from -1 to 1.
