@@ -7,7 +7,7 @@ use std::thread;
 
 use souffleur_follow::search::{Print, Printer};
 use souffleur_follow::{Piece, learn_recording};
-use souffleur_listen::{Analyser, AudioError, AudioFile};
+use souffleur_listen::{Analyser, AudioFile};
 use souffleur_song::{Edition, Source};
 
 use crate::progress::{Progress, bar};
@@ -54,7 +54,7 @@ impl Candidate {
 
     /// The same, unless it would have to be learned.
     pub(super) fn written_piece(&self) -> Option<&Piece> {
-        (AudioFile::open(&self.path).is_err()).then(|| self.piece()).flatten()
+        (!AudioFile::is_recording(&self.path)).then(|| self.piece()).flatten()
     }
 
     /// What has gone wrong with it so far.
@@ -99,14 +99,13 @@ enum Opened {
 }
 
 fn open(path: &Path) -> Result<Opened, String> {
-    match AudioFile::open(path) {
-        Ok(audio) => Ok(Opened::Recording(Box::new(audio))),
-        Err(AudioError::Unsupported { .. }) => {
-            let edition = Source::from_file(path).and_then(Edition::open).map_err(|error| error.to_string())?;
-            piece_of(&edition, path).map(Opened::Song)
-        }
-        Err(error) => Err(error.to_string()),
+    if AudioFile::is_recording(path) {
+        return AudioFile::open(path)
+            .map(|audio| Opened::Recording(Box::new(audio)))
+            .map_err(|error| error.to_string());
     }
+    let edition = Source::from_file(path).and_then(Edition::open).map_err(|error| error.to_string())?;
+    piece_of(&edition, path).map(Opened::Song)
 }
 
 fn print_of(mut audio: AudioFile, path: &Path) -> Result<Print, String> {
@@ -122,7 +121,7 @@ fn learn(mut audio: AudioFile, path: &Path) -> Result<Piece, String> {
     let samples = audio.read_to_end().map_err(|error| error.to_string())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let learned = learn_recording(&Edition::default(), &name, &samples, audio.rate_hz(), |_| true);
-    piece_of(&learned.map_err(|cause| format!("{}: {cause}", path.display()))?, path)
+    piece_of(&learned.map_err(|cause| format!("{} cannot be learnt: {cause}", path.display()))?, path)
 }
 
 fn piece_of(edition: &Edition, path: &Path) -> Result<Piece, String> {

@@ -51,7 +51,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
 }
 
 fn song_paths(arguments: &ArgMatches) -> Vec<PathBuf> {
-    arguments.get_many("SONG").into_iter().flatten().cloned().collect()
+    input::paths(arguments, "SONG").map(Path::to_owned).collect()
 }
 
 /// The first song that is heard, as the very recording or as another performance.
