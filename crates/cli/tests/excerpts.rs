@@ -80,6 +80,7 @@ fn excerpts_under_speech_are_placed_and_others_get_no_name() {
     right_by_gain.iter().for_each(|(&turn, right)| println!("gain {}: {right} right", GAINS[turn]));
     println!("decided after a median of {:.1} s", decided_s[decided_s.len() / 2]);
     println!("named though not listed: {unlisted_named}; speech alone: {talks_named} of {}", talks.len());
+    count_shortlisted(&recordings, &library);
     assert!(100 * right >= 98 * excerpts);
     assert!(100 * unlisted_named <= excerpts && talks_named == 0);
 }
@@ -137,4 +138,27 @@ fn mix(music: &[f32], talk: &[f32], gain: f32) -> Vec<f32> {
     let energy = |samples: &[f32]| samples.iter().map(|sample| sample * sample).sum::<f32>();
     let talk_gain = (energy(music) / energy(talk)).sqrt();
     music.iter().zip(talk).map(|(music, talk)| (gain * (music + talk_gain * talk)).clamp(-1.0, 1.0)).collect()
+}
+
+/// Each recording is played faster and higher, or slower and lower; and the pianists stand in for one another.
+fn count_shortlisted(recordings: &[Recording], library: &Library) {
+    let mut resampled = 0;
+    for ((song, recording), speed) in recordings.iter().enumerate().zip([0.8, 0.89, 1.12, 1.26].into_iter().cycle()) {
+        let from_a_third = &recording.samples[recording.samples.len() / 3..];
+        let samples = &from_a_third[..from_a_third.len().min(2 * EXCERPT_SAMPLES)];
+        let mut printer = Printer::default();
+        Analyser::new((speed * ANALYSIS_RATE_HZ as f64) as u32).process(samples, |frame| printer.push(frame));
+        resampled += usize::from(library.shortlist(&printer.into(), 15.0, 5).contains(&song));
+    }
+    let (pianists, others): (Vec<_>, Vec<_>) = recordings.iter().partition(|one| one.piece() == "k265");
+    let (mut pairs, mut listed) = (0, 0);
+    for stored in &pianists {
+        let library = Library::new([stored].into_iter().chain(&others).map(|one| one.print.clone()).collect());
+        for live in pianists.iter().filter(|live| live.name != stored.name) {
+            pairs += 1;
+            listed += usize::from(library.shortlist(&live.print, 15.0, 5).contains(&0));
+        }
+    }
+    println!("shortlisted: {resampled} of {} at another speed, {listed} of {pairs} other takes", recordings.len());
+    assert!(10 * resampled >= 9 * recordings.len() && 10 * listed >= 8 * pairs);
 }

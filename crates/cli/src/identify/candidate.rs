@@ -13,6 +13,8 @@ use souffleur_song::{Edition, Source};
 use crate::progress::{Progress, bar};
 use crate::{input, terminal};
 
+pub(super) const RECORDING_EXTENSIONS: [&str; 4] = ["wav", "flac", "ogg", "mp3"];
+
 pub(super) struct Candidate {
     pub(super) path: PathBuf,
     /// Only a recording and a song with takes have one.
@@ -54,7 +56,7 @@ impl Candidate {
 
     /// The same, unless it would have to be learned.
     pub(super) fn written_piece(&self) -> Option<&Piece> {
-        (!AudioFile::is_recording(&self.path)).then(|| self.piece()).flatten()
+        (self.path.is_file() && !is_recording(&self.path)).then(|| self.piece()).flatten()
     }
 
     /// What has gone wrong with it so far.
@@ -98,8 +100,17 @@ enum Opened {
     Song(Piece),
 }
 
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+/// By its name too: what a failed download leaves must be reported, and not be read as lyrics.
+fn is_recording(path: &Path) -> bool {
+    has_extension(path, &RECORDING_EXTENSIONS) || AudioFile::is_recording(path)
+}
+
 fn open(path: &Path) -> Result<Opened, String> {
-    if AudioFile::is_recording(path) {
+    if is_recording(path) {
         return AudioFile::open(path)
             .map(|audio| Opened::Recording(Box::new(audio)))
             .map_err(|error| error.to_string());

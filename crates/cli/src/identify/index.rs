@@ -6,15 +6,15 @@ use std::{fs, io};
 
 use clap::{ArgMatches, Command, arg};
 
-use super::candidate::{self, Candidate};
+use super::candidate::{self, Candidate, RECORDING_EXTENSIONS, has_extension};
 use super::index_file::{self, Entry, Stamp};
 use crate::failure::{Failure, Outcome};
 use crate::input;
 use crate::output_file::{OutputFile, folder_of};
 use crate::terminal::{self, printable};
 
-/// What is taken from a folder. Texts are not: beside recordings, most are no lyrics.
-const EXTENSIONS: [&str; 10] = ["wav", "flac", "ogg", "mp3", "souffleur", "mid", "midi", "kar", "musicxml", "mxl"];
+/// What is taken from a folder, with the recordings. Texts are not: beside recordings, most are no lyrics.
+const SCORE_EXTENSIONS: [&str; 6] = ["souffleur", "mid", "midi", "kar", "musicxml", "mxl"];
 
 pub(crate) fn command() -> Command {
     let paths = [
@@ -121,8 +121,8 @@ fn songs_in(path: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(path).inspect_err(|cause| terminal::warn(&unreadable(path, cause)));
     let wanted = |entry: &fs::DirEntry| {
         let path = entry.path();
-        let extension = path.extension().unwrap_or_default();
-        let is_song = path.is_file() && EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        let is_song =
+            path.is_file() && (has_extension(&path, &RECORDING_EXTENSIONS) || has_extension(&path, &SCORE_EXTENSIONS));
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
         !is_hidden && (is_song || entry.file_type().is_ok_and(|kind| kind.is_dir()))
     };
