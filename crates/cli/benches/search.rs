@@ -3,8 +3,9 @@
 //! The songs are made up: random chords, as pitch spectra. The time of a search does not depend on what is in them.
 
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use cpu_time::ProcessTime;
 use souffleur_follow::search::{Library, Print, Printer};
 use souffleur_listen::{BINS_PER_SEMITONE, Frame, simd};
 
@@ -12,6 +13,8 @@ const SONGS: usize = 1_000;
 const SONG_FRAMES: usize = 12_000;
 const QUERY_FRAMES: usize = 500;
 const QUERIES: usize = 21;
+/// The float search is timed on so many, and scaled to all.
+const FLOAT_SONGS: usize = 20;
 const BANDS: usize = 72;
 /// Those of a song and of a query, and how many of them the library's first pass takes as one.
 const SONG_ROWS: usize = 4_000;
@@ -43,8 +46,9 @@ fn main() {
     println!("shortlist from 15 s, in any key and tempo: {:.2?}", timed(|| library.shortlist(&sound, 15.0, 5)).1);
 }
 
+/// Processor time, so that other work on the machine does not count.
 fn timed<R>(work: impl FnOnce() -> R) -> (R, Duration) {
-    let start = Instant::now();
+    let start = ProcessTime::now();
     (black_box(work()), start.elapsed())
 }
 
@@ -83,5 +87,5 @@ fn float_search(step: usize) -> Duration {
             },
         )
     };
-    timed(|| (0..SONGS).map(|_| search()).sum::<f32>()).1
+    timed(|| (0..FLOAT_SONGS).map(|_| search()).sum::<f32>()).1 * (SONGS / FLOAT_SONGS) as u32
 }

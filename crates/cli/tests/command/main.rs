@@ -1,7 +1,7 @@
 //! The built command, as a user runs it.
 
-mod set_list;
 mod identify;
+mod set_list;
 mod songs;
 
 use std::fs;
