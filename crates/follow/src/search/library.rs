@@ -22,9 +22,7 @@ const MARGIN_ROWS: usize = 84;
 /// Places this close are one place.
 const SAME_PLACE_ROWS: usize = 8;
 /// Other music stays below this significance. It is enough when the sound has ended and there is no more to hear.
-const LIKELY: f32 = 1.25;
-/// In well under 10 s, one chord change that falls at the same moment counts for more.
-const LIKELY_IF_SHORT: f32 = 1.7;
+const LIKELY: f32 = 1.5;
 /// While the sound goes on, chance gets a try every second, and waiting costs little.
 const SURE: f32 = 2.4;
 /// The place is settled when every other is this many times as far.
@@ -80,7 +78,7 @@ impl Library {
             }
             let decided_s = end as f64 * ROW_S;
             let is_full = end - start >= MOST_ROWS;
-            let least = if is_sure || is_full { SURE } else { likely(end - start) };
+            let least = if is_sure || is_full { SURE } else { LIKELY };
             let Some(place) = self.locate(&rows[start..end]).filter(|place| place.significance >= least) else {
                 if is_sure {
                     return pending.map(|found| Found { decided_s, ..found });
@@ -101,7 +99,7 @@ impl Library {
 
     /// One query: the song that all of `sound` comes from, and where in it `sound` starts, in seconds.
     pub fn find(&self, sound: &Print) -> Option<(usize, f64)> {
-        let place = self.locate(sound.rows()).filter(|place| place.significance >= likely(sound.rows().len()))?;
+        let place = self.locate(sound.rows()).filter(|place| place.significance >= LIKELY)?;
         Some((place.song, (place.row as f64 - MARGIN_ROWS as f64) * ROW_S))
     }
 
@@ -135,10 +133,6 @@ impl Library {
         songs.sort_unstable();
         songs.into_iter().take(CLOSER_LOOKS).map(|(_, song)| song).collect()
     }
-}
-
-fn likely(rows: usize) -> f32 {
-    if rows + ROWS_BETWEEN_LOOKS < WINDOW_ROWS { LIKELY_IF_SHORT } else { LIKELY }
 }
 
 fn with_margins(print: &Print) -> Vec<Row> {
