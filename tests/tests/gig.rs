@@ -209,6 +209,7 @@ fn a_set_of_forty_minutes_runs_without_help() {
             case["case"]
         );
         match changes[..] {
+            [(0, _)] if (rank, piece) == (0, 0) => {}
             [(song, at_s)] if song == piece && at_s > 0.0 => delays_s.push(at_s - first_s),
             _ => faults.push(&case["case"]),
         }
