@@ -12,6 +12,7 @@ use crate::words::{WordFollower, WordReading};
 use crate::{DT_S, Estimate, GateState, Particle, Piece, Position, Settings, Target};
 
 const HINTS_TO_NOTES_PER_S: f32 = 0.2;
+const LOST_CONFIDENCE: f32 = 0.5;
 const HINTS_TO_WORDS_PER_S: f32 = 0.02;
 
 /// Follows one song: by its notes, by its words, or by both.
@@ -210,7 +211,17 @@ impl Engine {
 
         let (Some(heard), Some(score), Some(aligner)) = (words, &mut self.score, &mut self.words) else { return };
         let [by_notes, by_words] = [word, heard.position.word].map(|word| word.map_or(0, |word| word + 1));
-        if by_notes.abs_diff(by_words) <= 3 {
+        let agree = by_notes.abs_diff(by_words) <= 3;
+        // Tonight's band may sound nothing like the take, and the words must then do no worse than they would alone.
+        if score.is_take() && heard.confidence > notes.confidence && (agree || notes.confidence < LOST_CONFIDENCE) {
+            estimate.confidence = heard.confidence;
+            if by_notes != by_words && notes.confidence < LOST_CONFIDENCE {
+                let quarter = heard.position.word.and_then(|word| lyrics.words[word].start()).unwrap_or_default();
+                estimate.guess = Position { quarter: Some(quarter), ..heard.position };
+                (estimate.quarters_per_s, estimate.next_line_in_s) = (0.0, heard.next_line_in_s);
+            }
+        }
+        if agree {
             return;
         }
         if let Some(place) = heard.position.word.and_then(|word| lyrics.words[word].start()) {

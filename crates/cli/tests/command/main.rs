@@ -3,6 +3,7 @@
 mod identify;
 mod set_list;
 mod songs;
+mod takes;
 
 use std::fs;
 use std::process::Command;

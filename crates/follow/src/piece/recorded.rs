@@ -76,6 +76,11 @@ impl Recorded {
         self.sung_share >= LEAST_SUNG_SHARE
     }
 
+    pub(crate) fn is_solo(&self) -> bool {
+        let alone = self.sounds.iter().filter(|(_, sound)| sound.is_sung && sound.is_alone).count();
+        self.has_singer() && alone as f32 > 0.5 * self.sung_share * self.sounds.len() as f32
+    }
+
     fn add_grid(&self, song: &mut Song, take: &Take, beat_lengths_s: Option<&[f32]>) {
         let (beats, per_bar) = (take.beats_per_bar, usize::from(take.beats_per_bar));
         let mut expected = None;

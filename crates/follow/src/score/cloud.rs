@@ -3,6 +3,8 @@
 //! Where a sampling filter would throw dice, each particle here splits into "the next note begins now" and "not
 //! yet". Twins are merged and the lightest dropped. A few hundred particles then do the work of many thousands.
 
+use std::ops::Range;
+
 use super::ancestry::Ancestry;
 use super::events::Events;
 use super::evidence::{Evidence, KEY_COUNT};
@@ -78,6 +80,13 @@ impl Cloud {
 
     pub(super) fn scale(&mut self, factor: f32) {
         self.particles.iter_mut().for_each(|particle| particle.weight *= factor);
+    }
+
+    pub(super) fn fade_outside(&mut self, events: &Events, places_s: Range<f64>, factor: f32) {
+        let before = self.mass();
+        let outside = self.particles.iter_mut().filter(|particle| !places_s.contains(&particle.place_s(events)));
+        outside.for_each(|particle| particle.weight *= factor);
+        self.scale(before / self.mass().max(f32::MIN_POSITIVE));
     }
 
     pub(super) fn transpose(&mut self, semitones: i8) {
@@ -174,7 +183,7 @@ impl Cloud {
                 merged.onset = self.ancestry.record(merged.onset, merged.event, merged.timing.pace);
                 merged.timing.expect(event, event.length_s);
                 let onset = evidence.onset::<1>(events, event, usize::from(merged.key))[0] / ordinary_onset;
-                merged.weight *= onset + UNHEARD_ONSET_CHANCE * (1.0 - onset);
+                merged.weight *= onset + (UNHEARD_ONSET_CHANCE + evidence.onset_doubt) * (1.0 - onset);
             }
             if merged.weight > 1e-25 {
                 self.particles.push(merged);

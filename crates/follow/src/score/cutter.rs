@@ -2,29 +2,35 @@
 
 use std::ops::Range;
 
-use souffleur_listen::{FRAME_S, Frame, LOWEST_KEY, PHONE_NAMES, SEMITONE_COUNT, Voice, simd};
+use souffleur_listen::{FRAME_S, Frame, LOWEST_KEY, PHONE_NAMES, SEMITONE_COUNT, SHORT_WINDOW, Voice, simd};
 
 use super::evidence::{Evidence, KEY_PADDING};
 use super::hearing::Hearing;
-use super::lead::{by_phone, sung_key};
+use super::lead::{BAND_PURITY, by_phone, sung_key};
 use super::syllables::ByPhone;
 use crate::beat::{BAND_COUNT, Beat};
 use crate::takes::median;
 use crate::takes::sound::{Peak, Sound};
 
 /// From an onset to the end of the frame that shows it most.
-const ONSET_DELAY_S: f64 = 0.05;
-/// Two onsets are at least this many frames apart.
+const ONSET_DELAY_S: f64 = 0.04;
 const SHORTEST_FRAMES: usize = 4;
 /// A longer sound is cut at its strongest change, which is all the onset that a legato has.
 const LONGEST_FRAMES: usize = 25;
-/// An onset is this many times the novelty around it.
-const ONSET_RATIO: f32 = 1.35;
+/// An onset's novelty stands this far above the frames before it, and a share of the usual novelty further.
+const LEAST_PROMINENCE: f32 = 0.1;
+const PROMINENCE_SHARE: f32 = 0.3;
+/// What a new pitch counts for beside an attack.
+const PITCH_NOVELTY: f32 = 0.3;
+/// 40 dB below the loud passages.
+const KNEE: f32 = 0.01;
 const SURROUNDING_FRAMES: usize = 25;
 const PEAKS_KEPT: usize = 22;
 /// In standard deviations, within a steady pulse.
 const DRUM_ATTACK: f32 = 2.5;
 const DRUM_SALIENCE: f32 = 0.15;
+
+type Spectrum = [f32; SHORT_WINDOW / 2 + 1];
 
 struct Heard {
     levels: [f32; SEMITONE_COUNT],
@@ -32,6 +38,7 @@ struct Heard {
     drums: Option<[f32; BAND_COUNT]>,
     novelty: f32,
     is_quiet: bool,
+    is_alone: bool,
     loudest_key: u8,
     presence: f32,
     sung_key: f32,
@@ -42,6 +49,9 @@ struct Heard {
 pub(crate) struct Cutter {
     hearing: Hearing,
     tuning_cents: f32,
+    /// Where levels turn from linear to logarithmic.
+    knee: f32,
+    last_levels: Spectrum,
     frames: Vec<Heard>,
 }
 
@@ -57,10 +67,16 @@ impl Tuner {
         simd::add_scaled(&mut self.0.chroma, 1.0, &frame.chroma);
     }
 
-    pub(crate) fn into_cutter(self) -> Cutter {
+    pub(crate) fn into_cutter(self, loud_power: f32) -> Cutter {
         let mut hearing = Hearing::new();
         hearing.track_tuning(&self.0, None);
-        Cutter { tuning_cents: 100.0 * hearing.tuning_semitones, hearing, frames: Vec::new() }
+        Cutter {
+            tuning_cents: 100.0 * hearing.tuning_semitones,
+            hearing,
+            knee: KNEE * loud_power.sqrt(),
+            last_levels: [0.0; _],
+            frames: Vec::new(),
+        }
     }
 }
 
@@ -75,18 +91,29 @@ impl Cutter {
         let is_hit = attack > DRUM_ATTACK && beat.salience(60.0 / beat.tempo_bpm()) > DRUM_SALIENCE;
         let by_key = &evidence.spectrum[KEY_PADDING..][..LOWEST_KEY + SEMITONE_COUNT];
         let loudest_key = (LOWEST_KEY..by_key.len()).max_by(|&a, &b| by_key[a].total_cmp(&by_key[b])).unwrap_or(0);
+        let novelty = self.flux(frame) + PITCH_NOVELTY * simd::dot(&rises, &rises).sqrt();
         self.frames.push(Heard {
-            novelty: (simd::dot(&rises, &rises).sqrt() + 0.06 * attack) * (1.0 - evidence.quiet),
+            novelty: novelty * (1.0 - evidence.quiet),
             levels,
             rises,
             drums: is_hit.then_some(evidence.drums),
             is_quiet: evidence.quiet > 0.5,
+            is_alone: self.hearing.purity() > BAND_PURITY,
             loudest_key: loudest_key as u8,
             presence: voice.presence(),
             sung_key: sung_key(voice) - self.tuning_cents / 100.0,
             vowel_attack: voice.vowel_attack(),
             phones: by_phone(&voice.phone_states),
         });
+    }
+
+    /// How much the short spectrum has risen. A partial that has only moved to the next bin, as in vibrato, has not.
+    fn flux(&mut self, frame: &Frame) -> f32 {
+        let levels = frame.short_spectrum.map(|power| simd::ln(1.0 + power.sqrt() / self.knee));
+        let last = std::mem::replace(&mut self.last_levels, levels);
+        let rises =
+            last.array_windows().zip(&levels[1..]).map(|([a, b, c], level)| (level - a.max(*b).max(*c)).max(0.0));
+        (rises.sum::<f32>() / 10.0).sqrt()
     }
 
     /// `is_audible` has a flag for each frame: the follower takes any noise for music until it has heard music.
@@ -113,9 +140,11 @@ impl Cutter {
         let novelty = self.frames[frame].novelty;
         let earlier = &self.frames[frame.saturating_sub(SHORTEST_FRAMES - 1)..frame];
         let around = self.around(frame, SURROUNDING_FRAMES);
-        self.around(frame, SHORTEST_FRAMES - 1).iter().all(|other| other.novelty <= novelty)
-            && earlier.iter().all(|other| other.novelty < novelty)
-            && novelty > 0.1 + ONSET_RATIO * around.iter().map(|other| other.novelty).sum::<f32>() / around.len() as f32
+        let usual = around.iter().map(|other| other.novelty).sum::<f32>() / around.len() as f32;
+        let valley = earlier.iter().map(|other| other.novelty).fold(if frame == 0 { 0.0 } else { novelty }, f32::min);
+        self.around(frame, SHORTEST_FRAMES - 2).iter().all(|other| other.novelty <= novelty)
+            && earlier.last().is_none_or(|last| last.novelty < novelty)
+            && novelty - valley > LEAST_PROMINENCE + PROMINENCE_SHARE * usual
     }
 
     fn divide(&self, frames: Range<usize>, starts: &mut Vec<usize>) {
@@ -152,9 +181,11 @@ impl Cutter {
             drums: drums.map(|band| (band * 255.0) as u8),
             lead_key: sung_key.map_or(sounding[sounding.len() / 2].loudest_key, |key| key.round() as u8),
             is_sung: sung_key.is_some(),
+            is_alone: 2 * sounding.iter().filter(|frame| frame.is_alone).count() > sounding.len(),
             starts_syllable: sung_key.is_some() && sounding.iter().any(|frame| frame.vowel_attack > 0.4),
             phones: [0, 1, 2].map(|rank| (likeliest[rank] as u8, (kept[rank] / simd::sum(&kept) * 255.0) as u8)),
-            peaks: peaks(&levels, &all[0].rises),
+            // A pitch takes a frame longer to show than its attack.
+            peaks: peaks(&levels, &all[usize::from(all.len() > 1)].rises),
         }
     }
 }

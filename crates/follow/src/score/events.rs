@@ -24,6 +24,13 @@ const TAIL_WEIGHT: f32 = 0.6;
 const TAIL_S: f32 = 0.2;
 const FADED_WEIGHT: f32 = 0.55;
 
+/// Against a score's templates. A take's are sharper, but hold the accidents of one performance.
+const TAKE_TRUST: f32 = 0.7;
+const TAKE_ONSET_TRUST: f32 = 0.45;
+const TAKE_DRUM_TRUST: f32 = 0.6;
+/// The next singer's harmonics are not this one's.
+const SUNG_PEAK_TRUST: f32 = 0.6;
+
 /// One key's share in an event's templates, each of which has unit length.
 #[derive(Clone, Copy)]
 pub(super) struct Tone {
@@ -62,6 +69,8 @@ pub(super) struct Events {
     pub has_lyrics: bool,
     /// The tones are the peaks of a recording's spectrum, harmonics and all.
     pub is_take: bool,
+    /// The take is of a singer alone.
+    pub is_solo_take: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -124,22 +133,23 @@ impl Events {
     pub(super) fn of_take(recorded: &Recorded, song: &Song, timeline: &Timeline) -> Self {
         let starts_s: Vec<f64> = recorded.sounds.iter().map(|(start, _)| timeline.seconds(*start)).collect();
         let mut events = Self::waiting_until(starts_s.first().copied().unwrap_or(0.0), song, timeline);
-        (events.is_take, events.has_voice) = (true, recorded.has_singer());
+        (events.is_take, events.is_solo_take, events.has_voice) = (true, recorded.is_solo(), recorded.has_singer());
         let ends_s = starts_s.iter().skip(1).copied().chain([timeline.seconds(song.length)]);
         for ((&start_s, end_s), (_, sound)) in starts_s.iter().zip(ends_s).zip(&recorded.sounds) {
             let (drums, is_sung) = (sound.drums.map(f32::from), sound.is_sung && events.has_voice);
             let shares = sound.phones.iter().filter(|&&(_, share)| is_sung && share > 0);
+            let tones = events.add_peaks(&sound.peaks, is_sung.then_some(sound.lead_key));
             let event = Event {
                 start_s,
                 length_s: (end_s - start_s).max(CHORD_SPREAD_S) as f32,
                 sounding_s: f32::from(sound.sounding_ms) / 1000.0 * 1.1,
                 quarter_s: timeline.quarter_s(start_s),
-                tones: events.add_peaks(&sound.peaks),
-                drums: drums.map(|band| band / length(&drums)),
+                tones,
+                drums: drums.map(|band| TAKE_DRUM_TRUST * band / length(&drums)),
                 has_drums: sound.drums != [0; _],
                 fermata: false,
                 sung_key: is_sung.then_some(sound.lead_key),
-                starts_syllable: false,
+                starts_syllable: is_sung && sound.starts_syllable,
                 phones: shares.map(|&(phone, share)| (phone, f32::from(share) / 255.0)).collect(),
             };
             events.list.push(event);
@@ -158,10 +168,11 @@ impl Events {
             has_voice: false,
             has_lyrics,
             is_take: false,
+            is_solo_take: false,
         }
     }
 
-    fn add_peaks(&mut self, peaks: &[Peak]) -> Range<u32> {
+    fn add_peaks(&mut self, peaks: &[Peak], sung_key: Option<u8>) -> Range<u32> {
         let (mut levels, mut rises, mut chroma) = ([0.0; SEMITONE_COUNT], [0.0; SEMITONE_COUNT], [0.0; 12]);
         for &Peak { bin, level, rise } in peaks {
             (levels[usize::from(bin)], rises[usize::from(bin)]) = (level.into(), rise.into());
@@ -169,12 +180,19 @@ impl Events {
         }
         let lengths = (length_about_mean(&mut levels), length_about_mean(&mut chroma), length(&rises));
         let first = self.tones.len() as u32;
-        self.tones.extend(peaks.iter().map(|peak| Tone {
-            key: LOWEST_KEY as u8 + peak.bin,
-            spectrum: 0.7 * f32::from(peak.level) / lengths.0,
-            chroma: 0.7 * f32::from(peak.level) / lengths.1,
-            onset: 0.8 * f32::from(peak.rise) / lengths.2,
-        }));
+        for peak in peaks {
+            let (key, level) = (LOWEST_KEY as u8 + peak.bin, f32::from(peak.level));
+            let is_sung = sung_key.and_then(|sung| (key + 1).checked_sub(sung)).is_some_and(|above| {
+                above > 32 || HARMONICS.iter().any(|(harmonic, _)| usize::from(above).abs_diff(harmonic + 1) <= 1)
+            });
+            let trust = if is_sung { SUNG_PEAK_TRUST } else { 1.0 };
+            self.tones.push(Tone {
+                key,
+                spectrum: trust * TAKE_TRUST * level / lengths.0,
+                chroma: TAKE_TRUST * level / lengths.1,
+                onset: trust * TAKE_ONSET_TRUST * f32::from(peak.rise) / lengths.2,
+            });
+        }
         first..self.tones.len() as u32
     }
 

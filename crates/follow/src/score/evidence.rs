@@ -28,6 +28,8 @@ const SILENT_NOTE_COST: f32 = 0.15;
 const SILENT_REST_GAIN: f32 = 0.05;
 const DRUM_WEIGHT: f32 = 5.5;
 const LEAST_BASELINE: f32 = 0.2;
+/// A take holds the very timbre, so a poor fit everywhere means another song, however well the drums agree.
+const LEAST_TAKE_BASELINE: f32 = 0.4;
 
 /// What was heard in one frame, or summed over several. Slot `KEY_PADDING + k` speaks for MIDI key `k`.
 #[derive(Clone)]
@@ -49,6 +51,8 @@ pub(super) struct Evidence {
     pub quiet: f32,
     /// From 0 in steady noise or silence to 1 while notes or hits are heard. Not summed.
     pub busy: f32,
+    /// Added to the chance that a note begins unheard. Not summed.
+    pub onset_doubt: f32,
     /// The log-likelihood of an ordinary place in the score.
     pub baseline: f32,
 }
@@ -66,6 +70,7 @@ impl Evidence {
         syllable: 0.0,
         quiet: 0.0,
         busy: 0.0,
+        onset_doubt: 0.0,
         baseline: 0.0,
     };
 
@@ -175,7 +180,7 @@ impl Calibration {
         }
         let mean = simd::dot(&total, key_belief) / self.sounding.len().max(1) as f32;
         // Noise fits no note well, and must lose to a rest.
-        mean.max(1e-6).ln().max(coverage * LEAST_BASELINE)
+        mean.max(1e-6).ln().max(coverage * if events.is_take { LEAST_TAKE_BASELINE } else { LEAST_BASELINE })
     }
 
     #[inline(always)]

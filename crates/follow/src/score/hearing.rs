@@ -124,10 +124,10 @@ impl Hearing {
 
     /// Makes each slot speak for its own semitone alone, without harmonics: a take's templates hold theirs.
     #[inline(always)]
-    pub(super) fn by_peaks(&self, evidence: &mut Evidence) {
+    pub(super) fn by_peaks(&self, weight: f32, evidence: &mut Evidence) {
         for (slots, bins) in [(&mut evidence.spectrum, &self.levels), (&mut evidence.onset, &self.rises)] {
             slots.fill(0.0);
-            slots[KEY_PADDING + LOWEST_KEY..][..SEMITONE_COUNT].copy_from_slice(bins);
+            simd::add_scaled(&mut slots[KEY_PADDING + LOWEST_KEY..], weight, bins);
         }
         evidence.chroma = std::array::from_fn(|slot| self.chroma[(slot + 12 - KEY_PADDING) % 12]);
     }

@@ -3,6 +3,7 @@
 use souffleur_listen::{LOWEST_SUNG_KEY, PITCH_STEPS_PER_SEMITONE, Voice, VoiceModel, simd};
 
 use super::evidence::{Evidence, KEY_PADDING, SLOTS};
+use super::hearing::Hearing;
 use super::syllables::ByPhone;
 use crate::DT_S;
 use crate::novelty::familiarity;
@@ -11,7 +12,7 @@ use crate::presence::Presence;
 const STEPS_PER_OCTAVE: usize = 12 * PITCH_STEPS_PER_SEMITONE;
 
 /// A mix seldom has more of its power in one note than this.
-const BAND_PURITY: f32 = 0.72;
+pub(super) const BAND_PURITY: f32 = 0.72;
 const PURITY_RANGE: f32 = 0.12;
 const STEADY_S: f32 = 1.5;
 
@@ -22,6 +23,13 @@ const PHONE_WEIGHT: f32 = 0.2;
 const FAMILIAR_PHONE_DISCOUNT: f32 = 0.95;
 const OTHER_PHONE_CHANCE: f32 = 0.15;
 
+/// Another night's band never sounds quite like the take.
+const TAKE_COVERAGE: f32 = 0.6;
+const TAKE_EMPHASIS: f32 = 1.2;
+const SOLO_EMPHASIS: f32 = 0.6;
+const SOLO_DISCOUNT: f32 = 0.7;
+const SOLO_ONSET_DOUBT: f32 = 0.5;
+
 pub(super) struct Lead {
     /// The share of the power that has lately been in the harmonics of one note.
     purity: f32,
@@ -31,6 +39,8 @@ pub(super) struct Lead {
     steady_chroma: [f32; SLOTS],
     /// From 0 to 1: whether there is a singer at all, and not an instrument playing the tune.
     singer: f32,
+    /// Multiplies the weight of pitch and phones.
+    emphasis: f32,
     recent_presence: f32,
     /// The last few frames' chances of each sung pitch class and of each phone.
     recent_classes: [f32; 12],
@@ -46,6 +56,7 @@ impl Lead {
             steady_spectrum: [0.0; _],
             steady_chroma: [0.0; _],
             singer,
+            emphasis: 1.0,
             recent_presence: 0.0,
             recent_classes: [0.0; _],
             recent_phones: [0.0; _],
@@ -55,12 +66,7 @@ impl Lead {
     /// Takes a band's lasting tones out of the evidence for a melody. Returns 1 if the melody is alone, 0 under a band.
     #[inline(always)]
     pub(super) fn discount_band(&mut self, purity: f32, evidence: &mut Evidence) -> f32 {
-        // Noise and silence say nothing about who is playing.
-        let tonal = ((evidence.spectrum.iter().copied().fold(0.0, f32::max) - 0.45) * 5.0).clamp(0.0, 1.0)
-            * (1.0 - evidence.quiet);
-        self.tonal_frames = (self.tonal_frames + tonal).min(300.0);
-        self.purity += (purity - self.purity) * tonal / (self.tonal_frames + 0.1);
-        let coverage = ((self.purity - BAND_PURITY) / PURITY_RANGE).clamp(0.0, 1.0) * (1.0 - 0.8 * self.singer);
+        let coverage = self.aloneness(purity, evidence) * (1.0 - 0.8 * self.singer);
         for (steady, values) in
             [(&mut self.steady_spectrum, &mut evidence.spectrum), (&mut self.steady_chroma, &mut evidence.chroma)]
         {
@@ -70,6 +76,29 @@ impl Lead {
             }
         }
         coverage
+    }
+
+    /// From 0 for a band to 1 for a single line.
+    #[inline(always)]
+    fn aloneness(&mut self, purity: f32, evidence: &Evidence) -> f32 {
+        // Noise and silence say nothing about who is playing.
+        let tonal = ((evidence.spectrum.iter().copied().fold(0.0, f32::max) - 0.45) * 5.0).clamp(0.0, 1.0)
+            * (1.0 - evidence.quiet);
+        self.tonal_frames = (self.tonal_frames + tonal).min(300.0);
+        self.purity += (purity - self.purity) * tonal / (self.tonal_frames + 0.1);
+        ((self.purity - BAND_PURITY) / PURITY_RANGE).clamp(0.0, 1.0)
+    }
+
+    /// Makes the evidence fit a take's templates, and returns their coverage. Two singers alone share little of their
+    /// spectra, so if either the take or the performance has no band, pitch and phones must do nearly all the work.
+    #[inline(always)]
+    pub(super) fn hear_for_take(&mut self, hearing: &Hearing, is_solo_take: bool, evidence: &mut Evidence) -> f32 {
+        let solo = if is_solo_take { 1.0 } else { self.aloneness(hearing.purity(), evidence) * self.singer };
+        self.singer = self.singer.max(solo);
+        hearing.by_peaks(1.0 - SOLO_DISCOUNT * solo, evidence);
+        self.emphasis = TAKE_EMPHASIS + SOLO_EMPHASIS * solo;
+        evidence.onset_doubt = SOLO_ONSET_DOUBT * solo;
+        TAKE_COVERAGE * (1.0 - solo)
     }
 
     /// Returns how far the singer is relied on, from 0 to 1.
@@ -92,6 +121,7 @@ impl Lead {
         let (classes, pitched) = pitch_classes(voice, tuning_semitones);
         let (pitched, consonant) = (lift * pitched, lift * (voiced - pitched).max(0.0));
         let weight = PITCH_WEIGHT
+            * self.emphasis
             * reliance
             * (1.0 - FAMILIAR_PITCH_DISCOUNT * (familiarity(&mut self.recent_classes, &classes) / voiced).min(1.0));
         // Each factor is how much likelier that is during this note, or during a rest, than at any moment.
@@ -105,6 +135,7 @@ impl Lead {
 
         let phones = by_phone(&voice.phone_states);
         evidence.phone_weight = PHONE_WEIGHT
+            * self.emphasis
             * reliance
             * (1.0 - FAMILIAR_PHONE_DISCOUNT * (familiarity(&mut self.recent_phones, &phones) / voiced).min(1.0));
         for ((likelihood, chance), prior) in evidence.phones.iter_mut().zip(phones).zip(by_phone(priors)).skip(1) {

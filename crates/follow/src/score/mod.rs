@@ -44,6 +44,7 @@ const FIRST_PACES: [(f32, f32); 5] = [(1.0, 0.56), (0.75, 0.14), (1.35, 0.16), (
 const ANALYSIS_DELAY_S: f32 = 0.06;
 /// The voice model looks ahead, and a sung pitch settles after its note has begun.
 const VOICE_EXTRA_DELAY_S: f32 = 0.08;
+const TAKE_EXTRA_DELAY_S: f32 = 0.012;
 const JUMPS_PER_S: f32 = 0.0007;
 const JUMPS_PER_STOPPED_S: f32 = 0.006;
 const SLIPS_PER_S: f32 = 0.02;
@@ -55,6 +56,20 @@ const LOST_HANDICAP_PER_S: f32 = 0.6;
 const RETURNS_PER_LOST_S: f32 = 0.1;
 const FRESH_STARTS_PER_LOST_S: f32 = 0.1;
 const LEAST_PROPOSAL_SHARE: f32 = 0.003;
+/// Nepers against a place in a take that only a jump can have led to.
+const TWIN_HANDICAP_PER_S: f32 = 4.0;
+const MISFIT_MEMORY_S: f32 = 2.0;
+
+/// How readily a jump is believed.
+struct JumpOdds {
+    jump_share: f32,
+    lost_jump_share: f32,
+    search_handicap_per_s: f32,
+}
+
+const IN_A_SCORE: JumpOdds = JumpOdds { jump_share: 1.0, lost_jump_share: 1.0, search_handicap_per_s: 0.0 };
+/// Two verses of a score are exactly alike. In a take one fits a little better by chance, which must not count.
+const IN_A_TAKE: JumpOdds = JumpOdds { jump_share: 0.05, lost_jump_share: 0.5, search_handicap_per_s: 6.0 };
 
 #[derive(Clone, Copy)]
 pub(crate) struct Reading {
@@ -93,6 +108,8 @@ struct Take {
     readout: Readout,
     probation: Probation,
     lost: f32,
+    /// Nepers a block by which even the rival has lately fallen short of a passable fit.
+    misfit: f32,
     /// The cloud's mass at the start of the block, to compare with the coarse filters until they catch up.
     cloud_mass: f32,
     /// Brings the search's masses to the scale of the others.
@@ -128,6 +145,7 @@ impl Take {
             readout: Readout::default(),
             probation: Probation::default(),
             lost: 0.0,
+            misfit: 0.0,
             cloud_mass: 1.0,
             search_scale: 1.0,
             pending_jump: 0.0,
@@ -155,6 +173,10 @@ impl ScoreFollower {
 
     pub(crate) fn has_voice(&self) -> bool {
         self.events.has_voice
+    }
+
+    pub(crate) fn is_take(&self) -> bool {
+        self.events.is_take
     }
 
     pub(crate) fn is_sung_melody(&self) -> bool {
@@ -235,11 +257,13 @@ impl ScoreFollower {
         }
         let mut evidence = Evidence::NONE;
         take.hearing.listen(frame, beat, &mut evidence);
-        if events.is_take {
-            take.hearing.by_peaks(&mut evidence);
-        }
-        let coverage =
-            if events.melody_only { take.lead.discount_band(take.hearing.purity(), &mut evidence) } else { 1.0 };
+        let coverage = if events.is_take {
+            take.lead.hear_for_take(&take.hearing, events.is_solo_take, &mut evidence)
+        } else if events.melody_only {
+            take.lead.discount_band(take.hearing.purity(), &mut evidence)
+        } else {
+            1.0
+        };
         let tuning = take.hearing.tuning_semitones;
         let reliance = voice.map_or(0.0, |voice| take.lead.hear_singer(voice, tuning, coverage, &mut evidence));
         evidence.weigh(coverage);
@@ -254,7 +278,8 @@ impl ScoreFollower {
             self.finish_block(&key_belief, settings);
         }
         // A take's voice was heard as late as this one is.
-        self.take.delay_s = ANALYSIS_DELAY_S + if self.events.is_take { 0.0 } else { reliance * VOICE_EXTRA_DELAY_S };
+        self.take.delay_s =
+            ANALYSIS_DELAY_S + if self.events.is_take { TAKE_EXTRA_DELAY_S } else { reliance * VOICE_EXTRA_DELAY_S };
         self.read()
     }
 
@@ -262,22 +287,32 @@ impl ScoreFollower {
     #[inline(always)]
     fn finish_block(&mut self, key_belief: &ByKey, settings: &Settings) {
         let key_prior = self.key_prior(settings);
-        let take = &mut self.take;
+        let (take, odds) = (&mut self.take, if self.events.is_take { IN_A_TAKE } else { IN_A_SCORE });
         let jump = std::mem::take(&mut take.pending_jump)
-            + BLOCK_S * (JUMPS_PER_S + JUMPS_PER_STOPPED_S * take.cloud.stopped_share());
+            + odds.jump_share * BLOCK_S * (JUMPS_PER_S + JUMPS_PER_STOPPED_S * take.cloud.stopped_share());
         // A slip lands near where the performers were, which is what keeps us in the right one of two equal passages.
         let slipping = BLOCK_S * (take.cloud_mass * SLIPS_PER_S + take.lost * SLIPS_PER_LOST_S);
         take.unsure_s += BLOCK_S;
         if take.anchor.manner.is_some() {
             self.search.add_mass(take.expected_s(), key_prior.map(|p| p * slipping / take.search_scale));
         }
-        let jumping = take.cloud_mass * jump + take.lost * JUMPS_PER_LOST_S * BLOCK_S;
-        let flow = Flow { keep: take.search_scale, inflow: key_prior.map(|p| p * jumping), key_prior, pace: take.pace };
+        let jumping = take.cloud_mass * jump + take.lost * odds.lost_jump_share * JUMPS_PER_LOST_S * BLOCK_S;
+        let flow = Flow {
+            keep: take.search_scale * (-odds.search_handicap_per_s * BLOCK_S).exp(),
+            inflow: key_prior.map(|p| p * jumping),
+            key_prior,
+            pace: take.pace,
+        };
         let wandering = self.search.step(&self.events, &take.block, take.block_calibration.ordinary_onset(), &flow);
         take.block_calibration.learn_onsets(&self.events, &take.block, key_belief, BLOCK_FRAMES);
         (take.block, take.block_frames) = (Evidence::NONE, 0);
 
-        take.lost = (take.lost + LOSSES_PER_S * BLOCK_S) * wandering * (LOST_HANDICAP_PER_S * BLOCK_S).exp();
+        take.misfit += (-wandering.max(1e-6).ln() - take.misfit) * BLOCK_S / MISFIT_MEMORY_S;
+        let handicap = if self.events.is_take { take.misfit.max(0.0) } else { LOST_HANDICAP_PER_S * BLOCK_S };
+        take.lost = (take.lost + LOSSES_PER_S * BLOCK_S) * wandering * handicap.exp();
+        if self.events.is_take {
+            take.cloud.fade_outside(&self.events, take.expected_s(), (-TWIN_HANDICAP_PER_S * BLOCK_S).exp());
+        }
         let (tracked, jumped) = (take.cloud.mass() * (1.0 - jump), self.search.jumped_mass());
         let total = (tracked + jumped + take.lost).max(1e-30);
         take.lost /= total;

@@ -37,6 +37,7 @@ pub(crate) struct Texture {
     has_voice: bool,
     is_sung_melody: bool,
     is_take: bool,
+    is_solo_take: bool,
 }
 
 pub(crate) struct NotePassage {
@@ -54,6 +55,7 @@ impl ScoreFollower {
             has_voice: events.has_voice,
             is_sung_melody: self.is_sung_melody(),
             is_take: events.is_take,
+            is_solo_take: events.is_solo_take,
         };
         NotePassage { cells: cells_of(&events), events, texture }
     }
@@ -114,7 +116,7 @@ impl NoteEar {
         let mut evidence = Evidence::NONE;
         self.hearing.listen(frame, beat, &mut evidence);
         if self.texture.is_take {
-            self.hearing.by_peaks(&mut evidence);
+            self.coverage = self.lead.hear_for_take(&self.hearing, self.texture.is_solo_take, &mut evidence);
         }
         if self.texture.melody_only {
             self.coverage = self.lead.discount_band(self.hearing.purity(), &mut evidence);

@@ -58,7 +58,8 @@ pub fn learn_recording(
         powers.push(simd::sum(&frame.short_spectrum));
     })?;
 
-    let (mut cutter, mut beat, mut beat_finder) = (tuner.into_cutter(), Box::new(Beat::new()), BeatFinder::default());
+    let (mut cutter, mut beat, mut beat_finder) =
+        (tuner.into_cutter(loud_power(&powers)), Box::new(Beat::new()), BeatFinder::default());
     let (mut model, mut phones, mut singing) = (VoiceModel::default(), voice::Packer::new(), Singing::new());
     let mut by_score = (!song.notes.is_empty()).then(|| OfflineAligner::new(song.clone(), Settings::default()));
     each_frame(samples, rate_hz, &mut |done| progress(0.1 + 0.7 * done), |frame| {
@@ -145,10 +146,14 @@ pub(super) fn each_frame(
 
 /// Which frames have more than `share` of the power of the loud ones.
 pub(super) fn audible(powers: &[f32], share: f32) -> Vec<bool> {
+    let least = loud_power(powers) * share;
+    powers.iter().map(|&power| power > least).collect()
+}
+
+fn loud_power(powers: &[f32]) -> f32 {
     let mut sorted = powers.to_vec();
     sorted.sort_by(f32::total_cmp);
-    let least = sorted.get(sorted.len() * 95 / 100).map_or(0.0, |loud| loud * share).max(1e-12);
-    powers.iter().map(|&power| power > least).collect()
+    sorted.get(sorted.len() * 95 / 100).map_or(0.0, |&loud| loud).max(1e-9)
 }
 
 struct Singing {

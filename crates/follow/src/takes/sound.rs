@@ -19,6 +19,8 @@ pub(crate) struct Sound {
     pub lead_key: u8,
     pub is_sung: bool,
     pub starts_syllable: bool,
+    /// One note holds nearly all its power.
+    pub is_alone: bool,
     /// Each with its share of 255.
     pub phones: [(u8, u8); PHONES_KEPT],
     pub peaks: Vec<Peak>,
@@ -45,7 +47,10 @@ pub(crate) fn pack(sounds: &[Sound]) -> Packed {
         bytes.extend(sound.start_ms.to_le_bytes());
         bytes.extend(sound.sounding_ms.to_le_bytes());
         bytes.extend(sound.drums);
-        bytes.extend([sound.lead_key, u8::from(sound.is_sung) | u8::from(sound.starts_syllable) << 1]);
+        bytes.extend([
+            sound.lead_key,
+            u8::from(sound.is_sung) | u8::from(sound.starts_syllable) << 1 | u8::from(sound.is_alone) << 2,
+        ]);
         bytes.extend(sound.phones.iter().flat_map(|&(phone, share)| [phone, share]));
         bytes.push(sound.peaks.len() as u8);
         bytes.extend(sound.peaks.iter().flat_map(|peak| [peak.bin, peak.level, peak.rise]));
@@ -71,8 +76,8 @@ pub(crate) fn unpack(packed: &Packed) -> Option<Vec<Sound>> {
             && phones.iter().all(|&(phone, _)| usize::from(phone) < PHONE_NAMES.len())
             && peaks.iter().all(|peak| usize::from(peak.bin) < SEMITONE_COUNT)
             && sounds.last().is_none_or(|last| last.start_ms < start_ms);
-        let (is_sung, starts_syllable) = (flags & 1 != 0, flags & 2 != 0);
-        let sound = Sound { start_ms, sounding_ms, drums, lead_key, is_sung, starts_syllable, phones, peaks };
+        let [is_sung, starts_syllable, is_alone] = [1, 2, 4].map(|bit| flags & bit != 0);
+        let sound = Sound { start_ms, sounding_ms, drums, lead_key, is_sung, starts_syllable, is_alone, phones, peaks };
         sounds.push(is_sound.then_some(sound)?);
     }
     (!sounds.is_empty()).then_some(sounds)

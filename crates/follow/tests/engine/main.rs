@@ -3,6 +3,7 @@
 mod recognition;
 mod rig;
 mod score;
+mod takes;
 mod words;
 
 use std::sync::Arc;

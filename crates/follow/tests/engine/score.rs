@@ -10,7 +10,7 @@ use crate::{RATE_HZ, engine, follow, follow_with, share};
 const LENGTH: f64 = 48.0;
 
 /// A random tune over random triads, which repeats nowhere.
-fn piece(seed: u64, bpm: f64) -> Song {
+pub(crate) fn piece(seed: u64, bpm: f64) -> Song {
     let mut random = fastrand::Rng::with_seed(seed);
     let key = |degree: usize| 48 + 12 * (degree / 7) as u8 + [0, 2, 4, 5, 7, 9, 11][degree % 7];
     let mut notes = Vec::new();
