@@ -1,6 +1,6 @@
 use super::Desk;
 
-/// The first bars of the demo song with two of its lines, learnt from two takes.
+/// The first bars of the demo song with its first line, learnt from two takes.
 const SAMPLE: &[u8] = include_bytes!("sample-1-takes.souffleur");
 
 /// `quarter`, `word` and `state` at 8 s.

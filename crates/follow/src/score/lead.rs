@@ -39,6 +39,8 @@ pub(super) struct Lead {
     steady_chroma: [f32; SLOTS],
     /// From 0 to 1: whether there is a singer at all, and not an instrument playing the tune.
     singer: f32,
+    /// From 0 to 1: a take is followed by the voice alone.
+    pub solo: f32,
     /// Multiplies the weight of pitch and phones.
     emphasis: f32,
     recent_presence: f32,
@@ -56,6 +58,7 @@ impl Lead {
             steady_spectrum: [0.0; _],
             steady_chroma: [0.0; _],
             singer,
+            solo: 0.0,
             emphasis: 1.0,
             recent_presence: 0.0,
             recent_classes: [0.0; _],
@@ -94,7 +97,7 @@ impl Lead {
     #[inline(always)]
     pub(super) fn hear_for_take(&mut self, hearing: &Hearing, is_solo_take: bool, evidence: &mut Evidence) -> f32 {
         let solo = if is_solo_take { 1.0 } else { self.aloneness(hearing.purity(), evidence) * self.singer };
-        self.singer = self.singer.max(solo);
+        (self.singer, self.solo) = (self.singer.max(solo), solo);
         hearing.by_peaks(1.0 - SOLO_DISCOUNT * solo, evidence);
         self.emphasis = TAKE_EMPHASIS + SOLO_EMPHASIS * solo;
         evidence.onset_doubt = SOLO_ONSET_DOUBT * solo;

@@ -287,7 +287,8 @@ impl ScoreFollower {
     #[inline(always)]
     fn finish_block(&mut self, key_belief: &ByKey, settings: &Settings) {
         let key_prior = self.key_prior(settings);
-        let (take, odds) = (&mut self.take, if self.events.is_take { IN_A_TAKE } else { IN_A_SCORE });
+        let by_timbre = self.events.is_take && self.take.lead.solo < 0.5;
+        let (take, odds) = (&mut self.take, if by_timbre { IN_A_TAKE } else { IN_A_SCORE });
         let jump = std::mem::take(&mut take.pending_jump)
             + odds.jump_share * BLOCK_S * (JUMPS_PER_S + JUMPS_PER_STOPPED_S * take.cloud.stopped_share());
         // A slip lands near where the performers were, which is what keeps us in the right one of two equal passages.
@@ -308,7 +309,7 @@ impl ScoreFollower {
         (take.block, take.block_frames) = (Evidence::NONE, 0);
 
         take.misfit += (-wandering.max(1e-6).ln() - take.misfit) * BLOCK_S / MISFIT_MEMORY_S;
-        let handicap = if self.events.is_take { take.misfit.max(0.0) } else { LOST_HANDICAP_PER_S * BLOCK_S };
+        let handicap = if by_timbre { take.misfit.max(0.0) } else { LOST_HANDICAP_PER_S * BLOCK_S };
         take.lost = (take.lost + LOSSES_PER_S * BLOCK_S) * wandering * handicap.exp();
         if self.events.is_take {
             take.cloud.fade_outside(&self.events, take.expected_s(), (-TWIN_HANDICAP_PER_S * BLOCK_S).exp());
