@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S};
+use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S, Voice};
 use souffleur_song::{Lyrics, Song};
 
+use crate::presence::Presence;
 use crate::words::WordFollower;
 use crate::words::offline::Recorded;
 use crate::{Engine, Estimate, GateState, Piece, Position, Settings};
@@ -82,13 +83,33 @@ impl OfflineAligner {
     }
 }
 
-/// For a voice that has been heard already, from the start of a recording.
-pub(crate) fn align_words(song: &Song, recording: &[Recorded], voice_bias: f32) -> Vec<SungWord> {
-    if song.lyrics.words.is_empty() {
-        return Vec::new();
+/// Places lyrics by the voice model's output alone, which it is given from the start of a recording.
+pub struct WordAligner {
+    presence: Presence,
+    recording: Vec<Recorded>,
+}
+
+impl Default for WordAligner {
+    fn default() -> Self {
+        Self { presence: Presence::new(), recording: Vec::new() }
     }
-    let follower = WordFollower::new(song, &souffleur_song::pronounce(&song.lyrics));
-    sung_words(|frame| (frame + 1) as f64 * FRAME_S, &place_in_words(&follower, recording, voice_bias))
+}
+
+impl WordAligner {
+    pub fn push(&mut self, voice: &Voice) {
+        self.presence.step(voice, 0.0);
+        self.recording.push(Recorded::new(voice, self.presence.chance));
+    }
+
+    /// In the order sung. A word may come twice, or not at all.
+    pub fn align(&self, song: &Song) -> Vec<SungWord> {
+        if song.lyrics.words.is_empty() {
+            return Vec::new();
+        }
+        let follower = WordFollower::new(song, &souffleur_song::pronounce(&song.lyrics));
+        let placed = place_in_words(&follower, &self.recording, self.presence.bias);
+        sung_words(|frame| (frame + 1) as f64 * FRAME_S, &placed)
+    }
 }
 
 fn place_in_words(follower: &WordFollower, recording: &[Recorded], voice_bias: f32) -> Vec<Placed> {

@@ -21,7 +21,7 @@ mod settings;
 mod takes;
 mod words;
 
-pub use alignment::{Alignment, OfflineAligner, SungWord};
+pub use alignment::{Alignment, OfflineAligner, SungWord, WordAligner};
 pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use followed::Followed;

@@ -2,18 +2,15 @@
 
 use std::sync::Arc;
 
-use souffleur_listen::{Analyser, Frame, Voice, VoiceModel, simd};
+use souffleur_listen::{Analyser, Frame, VoiceModel, simd};
 use souffleur_song::{Edition, InvalidSong, Packed, Quarters, ScoreTiming, Song, Take, TakenWord, limits};
 
 use super::beats::BeatFinder;
 use super::{median, merge, sound, voice, words};
-use crate::alignment::align_words;
 use crate::beat::Beat;
-use crate::presence::Presence;
 use crate::score::Tuner;
 use crate::search::Printer;
-use crate::words::offline::Recorded;
-use crate::{Alignment, GateState, OfflineAligner, Settings, SungWord};
+use crate::{Alignment, GateState, OfflineAligner, Settings, SungWord, WordAligner};
 
 const FEWEST_SOUNDS: usize = 4;
 /// 40 dB below the loud passages is the room, not the music.
@@ -60,7 +57,7 @@ pub fn learn_recording(
 
     let (mut cutter, mut beat, mut beat_finder) =
         (tuner.into_cutter(loud_power(&powers)), Box::new(Beat::new()), BeatFinder::default());
-    let (mut model, mut phones, mut singing) = (VoiceModel::default(), voice::Packer::new(), Singing::new());
+    let (mut model, mut phones, mut singing) = (VoiceModel::default(), voice::Packer::new(), WordAligner::default());
     let mut by_score = (!song.notes.is_empty()).then(|| OfflineAligner::new(song.clone(), Settings::default()));
     each_frame(samples, rate_hz, &mut |done| progress(0.1 + 0.7 * done), |frame| {
         let voice = model.hear(frame);
@@ -88,7 +85,7 @@ pub fn learn_recording(
             take.score_timing = Some(score_timing(edition, &alignment).ok_or(LearnError::ScoreNotHeard)?);
             take.words = taken(&song, &alignment.words);
         }
-        None => take.words = singing.align(&song),
+        None => take.words = taken(&song, &singing.align(&song)),
     }
     if !progress(0.95) {
         return Err(LearnError::Cancelled);
@@ -109,9 +106,9 @@ pub fn realign_takes(edition: &Edition) -> Edition {
     let mut has_changed = false;
     for take in &mut edition.setup.takes {
         if words::find(&song.lyrics, &take.words).contains(&None) {
-            let mut singing = Singing::new();
+            let mut singing = WordAligner::default();
             voice::unpack(&take.voice).for_each(|voice| singing.push(&voice));
-            take.words = words::with_corrections(singing.align(&song), &take.words);
+            take.words = words::with_corrections(taken(&song, &singing.align(&song)), &take.words);
             has_changed = true;
         }
     }
@@ -154,26 +151,6 @@ fn loud_power(powers: &[f32]) -> f32 {
     let mut sorted = powers.to_vec();
     sorted.sort_by(f32::total_cmp);
     sorted.get(sorted.len() * 95 / 100).map_or(0.0, |&loud| loud).max(1e-9)
-}
-
-struct Singing {
-    presence: Presence,
-    recording: Vec<Recorded>,
-}
-
-impl Singing {
-    fn new() -> Self {
-        Self { presence: Presence::new(), recording: Vec::new() }
-    }
-
-    fn push(&mut self, voice: &Voice) {
-        self.presence.step(voice, 0.0);
-        self.recording.push(Recorded::new(voice, self.presence.chance));
-    }
-
-    fn align(&self, song: &Song) -> Vec<TakenWord> {
-        taken(song, &align_words(song, &self.recording, self.presence.bias))
-    }
 }
 
 fn taken(song: &Song, sung: &[SungWord]) -> Vec<TakenWord> {

@@ -9,7 +9,9 @@ use super::separation::Separator;
 use super::tracker::{SILENT_PEAK, combined, network_evidence};
 use super::{Melody, MelodyMoment};
 use crate::resample::HALF_WIDTH_OUTPUT_SAMPLES;
-use crate::{ANALYSIS_RATE_HZ, Analyser, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, VOICE_DELAY_S, VoiceModel, simd};
+use crate::{
+    ANALYSIS_RATE_HZ, Analyser, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, VOICE_DELAY_S, Voice, VoiceModel, simd,
+};
 
 /// A moment is decided when the path has gone on for this many frames: 0.3 s.
 const LAG_FRAMES: usize = 15;
@@ -61,7 +63,7 @@ impl MelodyExtractor {
     }
 }
 
-struct Pipeline {
+pub(super) struct Pipeline {
     source: MelodyEvidence,
     frames_heard: usize,
     decided: usize,
@@ -78,7 +80,7 @@ struct Pipeline {
 }
 
 impl Pipeline {
-    fn new(source: MelodyEvidence) -> Self {
+    pub(super) fn new(source: MelodyEvidence) -> Self {
         Self {
             source,
             frames_heard: 0,
@@ -107,6 +109,18 @@ impl Pipeline {
                 self.decide(emit);
             }
         }
+    }
+
+    /// In place of [`Self::step`]: gives the evidence, and decides nothing.
+    pub(super) fn only_weigh(&mut self, frame: &Frame, mut emit: impl FnMut(&Evidence)) -> &Voice {
+        self.hear(frame);
+        self.mix.clear();
+        while self.enhanced.len() >= LONG_WINDOW
+            && let Some(network) = self.from_network.pop_front()
+        {
+            emit(&self.weigh(network));
+        }
+        self.model.latest()
     }
 
     fn hear(&mut self, frame: &Frame) {

@@ -2,6 +2,7 @@
 //!
 //! The [`MelodyTracker`] answers at once. The [`MelodyExtractor`] waits up to 1.4 s, and hears more.
 
+mod clues;
 mod extractor;
 mod lattice;
 mod notes;
@@ -13,6 +14,7 @@ mod separation;
 mod signals;
 mod tracker;
 
+pub use clues::{ClueFinder, PitchClue, likeliest_melody};
 pub use extractor::{MelodyEvidence, MelodyExtractor};
 pub use notes::{SungNote, sung_notes};
 pub use tracker::MelodyTracker;

@@ -11,12 +11,19 @@ use self::fit::{Begins, Sung};
 use self::syllables::Piece;
 use self::tune::Slot;
 use crate::error::{Problem, Result};
-use crate::{Guess, ReadErrorKind, Song, Topic, pronounce};
+use crate::{Guess, Pronunciation, ReadErrorKind, Song, Topic, pronounce};
 
 /// Syllables times notes: a 5,000-syllable text on as many notes.
 const MOST_PAIRS: usize = 25_000_000;
 /// A line whose syllables are this like the score's, on average, is the same line.
 const SAME_LINE_LIKENESS: f32 = 0.6;
+
+impl Pronunciation {
+    /// The byte of the word's `text` at which each syllable begins. A letter that is sung in several comes as often.
+    pub fn syllable_offsets(&self, text: &str) -> Vec<usize> {
+        syllables::pieces(text, self).iter().map(|piece| piece.offset).collect()
+    }
+}
 
 /// Sets the words of `text` to the notes of `part`, or else of the melody.
 pub(crate) fn join(score: &Song, text: &Song, part: Option<u16>) -> Result<Song> {
