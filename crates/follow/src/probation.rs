@@ -3,6 +3,9 @@ use crate::DT_S;
 const SHORTEST_WAIT_S: f32 = 0.25;
 const WAIT_PER_LEAP_S: f32 = 0.2;
 const LONGEST_WAIT_S: f32 = 3.0;
+const UNSETTLING_PER_S: f32 = 8.0;
+/// Talk lengthens the wait as this many leaps would.
+const UNSETTLED_LEAPS: f32 = 6.0;
 
 /// Holds the confidence down after a leap, until the new place has gone on fitting for a while.
 ///
@@ -19,6 +22,12 @@ impl Probation {
         // Flickering between two places within a moment is one leap.
         self.recent_leaps += (4.0 * (1.0 - self.doubt)).min(1.0);
         self.doubt = 1.0;
+    }
+
+    /// Before the song is under way, a frame held `share` of a sound that might pass for its first notes, such as talk.
+    pub(crate) fn unsettle(&mut self, share: f32) {
+        self.doubt += (1.0 - self.doubt) * share * UNSETTLING_PER_S * DT_S;
+        self.recent_leaps += (UNSETTLED_LEAPS - self.recent_leaps).max(0.0) * share * DT_S;
     }
 
     /// The follower is back where it was expected.

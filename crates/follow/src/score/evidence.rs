@@ -51,6 +51,8 @@ pub(super) struct Evidence {
     pub quiet: f32,
     /// From 0 in steady noise or silence to 1 while notes or hits are heard. Not summed.
     pub busy: f32,
+    /// From 0 in noise or silence to 1 while some note is clearly heard. Not summed.
+    pub tonal: f32,
     /// Added to the chance that a note begins unheard. Not summed.
     pub onset_doubt: f32,
     /// The log-likelihood of an ordinary place in the score.
@@ -70,6 +72,7 @@ impl Evidence {
         syllable: 0.0,
         quiet: 0.0,
         busy: 0.0,
+        tonal: 0.0,
         onset_doubt: 0.0,
         baseline: 0.0,
     };

@@ -118,7 +118,8 @@ impl Hearing {
         evidence.drums = attacks.map(|attack| attack / (size * size + 2.0).sqrt());
 
         let tonal = (evidence.spectrum.iter().copied().fold(0.0, f32::max) - 0.45) * 5.0;
-        self.busy = (self.busy - DT_S / BUSY_S).max(size - 2.5).max(tonal * (1.0 - evidence.quiet)).clamp(0.0, 1.0);
+        evidence.tonal = tonal.clamp(0.0, 1.0) * (1.0 - evidence.quiet);
+        self.busy = (self.busy - DT_S / BUSY_S).max(size - 2.5).max(evidence.tonal).clamp(0.0, 1.0);
         evidence.busy = self.busy;
     }
 

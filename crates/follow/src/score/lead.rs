@@ -85,8 +85,7 @@ impl Lead {
     #[inline(always)]
     fn aloneness(&mut self, purity: f32, evidence: &Evidence) -> f32 {
         // Noise and silence say nothing about who is playing.
-        let tonal = ((evidence.spectrum.iter().copied().fold(0.0, f32::max) - 0.45) * 5.0).clamp(0.0, 1.0)
-            * (1.0 - evidence.quiet);
+        let tonal = evidence.tonal;
         self.tonal_frames = (self.tonal_frames + tonal).min(300.0);
         self.purity += (purity - self.purity) * tonal / (self.tonal_frames + 0.1);
         ((self.purity - BAND_PURITY) / PURITY_RANGE).clamp(0.0, 1.0)
