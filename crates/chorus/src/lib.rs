@@ -4,7 +4,10 @@
 
 mod audio;
 mod consensus;
+mod error;
+mod files;
 mod likeness;
+mod project;
 mod removal;
 mod shift;
 mod sync;
@@ -12,7 +15,10 @@ mod voice;
 
 pub use audio::{Audio, Cancelled, Progress};
 pub use consensus::{Consensus, WordTime, line_up_voices};
+pub use error::ChorusError;
+pub use files::recordings_in;
 pub use likeness::Likeness;
+pub use project::{PROJECT_EXTENSION, Phrase, Placement, Project};
 pub use shift::{resample, transpose};
 pub use sync::{Backing, LineUp, NotLinedUp};
 pub use voice::Sung;

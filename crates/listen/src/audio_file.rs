@@ -142,6 +142,15 @@ impl AudioFile {
         Ok(Some(&self.mono))
     }
 
+    /// As [`next_block`](Self::next_block), as left and right. Mono, and more than two channels, go to the middle.
+    pub fn next_stereo_block(&mut self) -> Result<Option<impl Iterator<Item = [f32; 2]>>, AudioError> {
+        let has_ended = self.next_block()?.is_none();
+        let is_stereo = self.interleaved.len() == 2 * self.mono.len();
+        let (interleaved, mono) = (&self.interleaved, self.mono.iter().enumerate());
+        let frame = move |(at, &x)| if is_stereo { [interleaved[2 * at], interleaved[2 * at + 1]] } else { [x; 2] };
+        Ok((!has_ended).then(|| mono.map(frame)))
+    }
+
     /// All the samples that are still unread.
     pub fn read_to_end(&mut self) -> Result<Vec<f32>, AudioError> {
         let mut samples = Vec::new();
@@ -173,6 +182,7 @@ impl AudioFile {
             }
             Err(Error::DecodeError(_) | Error::IoError(_)) => {
                 self.damaged_packets += 1;
+                self.interleaved.clear();
                 self.mono.resize(packet.dur.get().min(self.rate_hz.into()) as usize, 0.0);
             }
             Err(error) => return Err(error),

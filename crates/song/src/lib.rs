@@ -39,6 +39,7 @@ pub use reading::{Choices, Encoding, Guess, StackedLyrics, Topic};
 pub use set_list::{BrokenEntry, SET_LIST_EXTENSION, SetEntry, SetList};
 pub use song::{Bar, BarPosition, Fermata, Note, Part, Section, Song, TempoChange};
 pub use take::{MergedTakes, Packed, ScoreTiming, Take, TakenWord};
+pub use text::decode_text;
 pub use units::Quarters;
 pub use validate::InvalidSong;
 pub use write::WriteError;

@@ -59,6 +59,12 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], choices: &Choices, declared: Option<&s
     Decoded { text, guess }
 }
 
+/// Decodes a file that is no song as a song's text is decoded. The guess says what was uncertain.
+pub fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, Option<Guess>) {
+    let Decoded { text, guess } = decode(bytes, &Choices::default(), None);
+    (text, guess)
+}
+
 /// For text whose encoding nobody is asked about.
 pub(crate) fn decode_unaided(bytes: &[u8]) -> Cow<'_, str> {
     detect(bytes, &Choices::default(), None).0.decode(bytes)
