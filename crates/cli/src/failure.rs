@@ -17,6 +17,9 @@ pub(crate) enum Failure {
         target: String,
         cause: io::Error,
     },
+    Cancelled {
+        code: u8,
+    },
     /// A panic that was caught, so that other work could go on.
     Fault(String),
     /// Each has been reported, and `code` is the highest of theirs.
@@ -36,6 +39,7 @@ impl Failure {
             Self::Usage(error) => (2, error.to_string().lines().map(printable).collect::<Vec<_>>().join("\n")),
             Self::Input(message) => (3, format!("error: {}", printable(&message))),
             Self::Output { target, cause } => (4, printable(&format!("error: {target} cannot be written: {cause}"))),
+            Self::Cancelled { code } => (code, "cancelled".to_owned()),
             Self::Fault(message) => (101, format!("error: {}", printable(&message))),
             Self::Pairs { failed, pairs, code } => (code, format!("error: {failed} of {pairs} pairs failed")),
         };

@@ -1,6 +1,7 @@
 //! The `souffleur` command. Each verb is a module with a `command` that describes it and a `run` that does it.
 
 mod align;
+mod chorus;
 mod convert;
 mod demo;
 mod failure;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
             inspect::command(),
             convert::command(),
             set_list::command(),
+            chorus::command(),
             demo::command(),
         ]);
     let outcome = match command.try_get_matches() {
@@ -49,6 +51,7 @@ fn main() -> ExitCode {
             Some(("inspect", arguments)) => inspect::run(arguments),
             Some(("convert", arguments)) => convert::run(arguments),
             Some(("set-list", arguments)) => set_list::run(arguments),
+            Some(("chorus", arguments)) => chorus::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
         },

@@ -99,7 +99,8 @@ impl Project {
     fn stored(&self, folder: &Path) -> io::Result<Stored> {
         let takes = self.takes.iter().map(|take| relative(take, folder)).collect::<io::Result<Vec<_>>>()?;
         let Song { title, lyrics, sections, .. } = &*self.lyrics;
-        let singer = |&Placement { take, depth, pan }: &Placement| StoredSinger { take: takes[take].clone(), depth, pan };
+        let singer =
+            |&Placement { take, depth, pan }: &Placement| StoredSinger { take: takes[take].clone(), depth, pan };
         let phrase = |phrase: &Phrase| StoredPhrase {
             word: (phrase.start_s.is_none() && !lyrics.words.is_empty()).then_some(phrase.first_word + 1),
             start_s: phrase.start_s,

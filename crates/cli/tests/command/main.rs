@@ -1,5 +1,6 @@
 //! The built command, as a user runs it.
 
+mod chorus;
 mod identify;
 mod set_list;
 mod songs;
