@@ -41,6 +41,17 @@ impl Reader {
 
     /// Beyond its ends, `samples` is silent.
     pub(crate) fn read(&self, samples: &[f32], from: f64, step: f64, out: &mut [f32]) {
+        if step == 1.0 && (from - from.round()).abs() < 0.5 / PHASES && from.abs() < f64::from(i32::MAX) {
+            return copy_span(samples, from.round() as isize, out);
+        }
+        simd::vectorised(
+            #[inline(always)]
+            || self.interpolate(samples, from, step, out),
+        );
+    }
+
+    #[inline(always)]
+    fn interpolate(&self, samples: &[f32], from: f64, step: f64, out: &mut [f32]) {
         let mut edge = vec![0.0; self.taps];
         for (index, out) in out.iter_mut().enumerate() {
             let past_first = from + index as f64 * step + self.taps as f64;

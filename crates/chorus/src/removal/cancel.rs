@@ -9,7 +9,7 @@ use super::{Frame, around, bands, smooth_power};
 
 /// A fader or a compressor is followed over this many frames each way: 0.2 s.
 pub(super) const FOLLOWED_FRAMES: usize = 8;
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 3;
 /// No cell is trusted to be cleaner than -40 dB of the backing in it.
 const LEAST_LEFT: f32 = 1e-4;
 /// A correction is made only as far as it explains more than this many cells' worth, which chance would.
@@ -30,6 +30,11 @@ struct Sums {
 impl Sums {
     fn total(parts: impl Iterator<Item = Self>) -> Self {
         parts.fold(Self::default(), |a, b| Self { cross: a.cross + b.cross, power: a.power + b.power })
+    }
+
+    /// Over about a semitone around `bin`.
+    fn broad(sums: &[Self], bin: usize) -> Self {
+        Self::total(sums[around(bin..bin + 1, 2 + bin / 32, sums.len())].iter().copied())
     }
 
     fn gain(self) -> Complex32 {
@@ -58,7 +63,15 @@ impl Sums {
 impl Filter {
     pub(super) fn fit(frames: &[Frame]) -> Self {
         let bins = frames.first().map_or(0, |frame| frame.take.len());
-        let mut response = vec![Complex32::ZERO; bins];
+        // Weights from the start would favour the moments at which the take is muted, and find no backing.
+        let mut plain = vec![Sums::default(); bins];
+        for frame in frames {
+            for (sum, (take, backing)) in plain.iter_mut().zip(frame.take.iter().zip(&frame.backing)) {
+                sum.cross += take * backing.conj();
+                sum.power += backing.norm_sqr();
+            }
+        }
+        let mut response: Vec<_> = (0..bins).map(|bin| Sums::broad(&plain, bin).gain()).collect();
         let mut left = response.clone();
         for _ in 0..ROUNDS {
             let mut sums = vec![Sums::default(); bins];
@@ -74,7 +87,7 @@ impl Filter {
             }
             // First what the neighbours agree on, then the detail of a room, if it is plain.
             for (bin, response) in response.iter_mut().enumerate() {
-                let broad = Sums::total(sums[around(bin..bin + 1, 2 + bin / 32, bins)].iter().copied()).gain();
+                let broad = Sums::broad(&sums, bin).gain();
                 let own = Sums { cross: sums[bin].cross - broad * sums[bin].power, ..sums[bin] };
                 *response += broad + own.gain_beyond_chance();
             }

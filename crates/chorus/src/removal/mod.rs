@@ -48,13 +48,13 @@ impl Backing {
         report(0.1)?;
 
         let fitted = (0..count).step_by(count.div_ceil(FITTED_FRAMES));
-        let mut frames: Vec<Frame> = fitted.map(|index| frame(&mut stft, index)).collect();
+        let frames: Vec<Frame> = fitted.map(|index| frame(&mut stft, index)).collect();
         let filter = reference.is_coherent().then(|| Filter::fit(&frames));
+        let mut unsung = mask::unsung(frames, bin_hz);
         if let Some(filter) = &filter {
-            frames.iter_mut().for_each(|frame| filter.subtract(frame));
+            unsung.iter_mut().for_each(|frame| filter.subtract(frame));
         }
-        let leak = Leak::fit(&frames, bin_hz);
-        drop(frames);
+        let leak = Leak::fit(&unsung);
 
         let mut voice = vec![0.0; samples.len()];
         for first in (0..count).step_by(CHUNK_FRAMES) {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use realfft::num_complex::Complex32;
+use souffleur_listen::simd;
 
 use super::bands::{self, BANDS, FRAME_S, Frame};
 use super::stft::Fft;
@@ -16,8 +17,8 @@ const PASSAGE_FRAMES: usize = 512;
 /// 2 s: the step in which cuts are looked for.
 const BLOCK_FRAMES: usize = 64;
 /// The next three are shares of what a block scores where the backing is plainly heard.
-const UNHEARD_SCORE: f32 = 0.45;
-const CUT_COST: f32 = 1.0;
+const UNHEARD_SCORE: f32 = 0.4;
+const CUT_COST: f32 = 0.6;
 const DRIFT_COST: f32 = 0.1;
 /// Another place that scores this share of the best may be the same music again, and gets a closer look.
 const RIVAL_SHARE: f32 = 0.85;
@@ -39,8 +40,6 @@ pub(super) struct Run {
     pub(super) take_s: Range<f64>,
     /// The likeliest place first, then places where the backing repeats it.
     pub(super) lines: Vec<Line>,
-    /// The mean correlation of the frames.
-    pub(super) likeness: f32,
 }
 
 /// The backing's spectrogram, ready to be correlated.
@@ -75,7 +74,7 @@ impl Index {
                 transform(passage, &mut fft, &mut spectra);
                 for (key, score) in &mut keys {
                     self.correlate(&spectra, key.semitones, &mut fft);
-                    let best = fft.time.iter().fold(0.0, |best, &sum| sum.max(best));
+                    let best = simd::largest(&fft.time).max(0.0);
                     // A high power, so that one passage that matches outweighs many that do not.
                     *score += (f64::from(best) / speed.sqrt()).powi(4);
                 }
@@ -130,10 +129,20 @@ impl Index {
             runs.push(Run {
                 take_s: first.0 as f64 * block_s..((last.0 + 1) as f64 * block_s).min(take.len() as f64 * FRAME_S),
                 lines: moves.map(|moved| line.later(moved as f64 * FRAME_S)).collect(),
-                likeness: total(0) / steps.len() as f32,
             });
         }
         runs
+    }
+
+    /// How well the run matches in this key, and how well in others, where only the rhythm can match.
+    pub(super) fn in_and_out_of_key(&self, take: &[Frame], semitones: i8, run: &Run) -> (f32, f32) {
+        let frames = ((run.take_s.end - run.take_s.start) / FRAME_S) as usize;
+        let mean = |away: i8| {
+            let times_s = (0..frames).map(|frame| run.take_s.start + frame as f64 * FRAME_S);
+            let sum: f32 = times_s.map(|take_s| self.likeness(take, semitones + away, run.lines[0], take_s)).sum();
+            sum / frames.max(1) as f32
+        };
+        (mean(0), ([-3, -2, 2, 3].map(mean).iter().sum::<f32>() / 4.0).max(0.0))
     }
 
     /// How well the take's frame at `take_s` matches the backing where `line` puts it.
@@ -171,8 +180,7 @@ impl Scores {
     /// The blocks in which the backing is heard, each with its lag, by the Viterbi algorithm.
     fn best_path(&self) -> Vec<(usize, isize)> {
         let Some(places) = self.rows.first().map(Vec::len) else { return Vec::new() };
-        let mut peaks: Vec<f64> =
-            self.rows.iter().map(|row| f64::from(row.iter().fold(0.0, |best, &score| score.max(best)))).collect();
+        let mut peaks: Vec<f64> = self.rows.iter().map(|row| f64::from(simd::largest(row).max(0.0))).collect();
         peaks.sort_by(|a, b| b.total_cmp(a));
         peaks.truncate((peaks.len().min(places / BLOCK_FRAMES) / 2).max(1));
         let plain = median(peaks) as f32;

@@ -68,7 +68,7 @@ pub(super) fn join(
         moved_s: piece.line.offset_s() - offset_s,
         speed: piece.line.speed,
     });
-    Some(LineUp { offset_s, semitones, coherent, stretches: stretches.collect() })
+    Some(LineUp { offset_s, semitones, stretches: stretches.collect() })
 }
 
 fn in_order(a: &Piece, b: &Piece) -> bool {

@@ -17,9 +17,6 @@ pub struct LineUp {
     pub offset_s: f64,
     /// How far the take is above the backing.
     pub semitones: i8,
-    /// Whether the take holds the backing's very waveform, as it does not after a pitch shifter.
-    #[serde(default)]
-    pub(crate) coherent: bool,
     /// The surest first. With none, `offset_s` holds throughout.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stretches: Vec<Stretch>,
@@ -39,7 +36,7 @@ pub(crate) struct Stretch {
 impl LineUp {
     /// One offset throughout.
     pub fn new(offset_s: f64, semitones: i8) -> Self {
-        Self { offset_s, semitones, coherent: false, stretches: Vec::new() }
+        Self { offset_s, semitones, stretches: Vec::new() }
     }
 
     /// When the take is at this time of the backing, unless it leaves that out.

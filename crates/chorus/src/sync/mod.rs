@@ -21,6 +21,10 @@ use crate::{Audio, Cancelled, Progress};
 const RATE_HZ: f64 = 8000.0;
 /// A waveform that matches for less of the time in which the spectrogram does has been through a shifter.
 const LEAST_COHERENT_SHARE: f64 = 0.4;
+/// Another song at the same tempo, even with the same drum samples, matches in good part in a wrong key.
+const MOST_RHYTHM_SHARE: f32 = 0.3;
+/// Notes that add this much to the match are the backing's, however loud its drums.
+const PLAIN_NOTE_LIKENESS: f32 = 0.25;
 /// Without a matching waveform, both the spectrogram and the onsets must correlate at least this well.
 const LEAST_LIKENESS: f32 = 0.15;
 const LEAST_ONSET_QUALITY: f32 = 0.08;
@@ -85,6 +89,11 @@ impl Backing {
         go_on: &dyn Fn() -> Result<(), Cancelled>,
     ) -> Result<Option<LineUp>, Cancelled> {
         let mut runs = self.index.runs(frames, key);
+        let in_and_out = |run: &Run| self.index.in_and_out_of_key(frames, key.semitones, run);
+        runs.retain(|run| {
+            let (in_key, out_of_key) = in_and_out(run);
+            out_of_key < MOST_RHYTHM_SHARE * in_key || in_key - out_of_key > PLAIN_NOTE_LIKENESS
+        });
         if key.speed == pitch_ratio(key.semitones) {
             let mut matcher = waveform::Matcher::new(low, &self.low, key.speed);
             let pieces = best_places(&runs, go_on, |run, line| matcher.pieces(&run.take_s, line))?;
@@ -95,7 +104,7 @@ impl Backing {
                 return Ok(cuts::join(pieces, key.semitones, true, length_s, &likeness));
             }
         }
-        runs.retain(|run| run.likeness > LEAST_LIKENESS);
+        runs.retain(|run| in_and_out(run).0 > LEAST_LIKENESS);
         let mut matcher = onsets::Matcher::new(low, &self.low, key.semitones);
         let mut pieces = best_places(&runs, go_on, |run, line| vec![matcher.piece(&run.take_s, line)])?;
         pieces.retain(|piece| piece.quality > LEAST_ONSET_QUALITY);

@@ -11,6 +11,7 @@ use crate::shift::Reader;
 /// 2 s, of which the window leaves about half.
 const BLOCK: usize = 16_384;
 const STEP_S: f64 = 1.0;
+const SHORT_S: f64 = 8.0;
 const REACH_S: f64 = 0.08;
 const OVERSAMPLING: usize = 4;
 /// Unrelated music reaches about 0.05 somewhere within reach.
@@ -43,6 +44,9 @@ impl<'a> Matcher<'a> {
 
     /// More than one where there are cuts too small for the spectrogram to show, and none if the waveforms differ.
     pub(super) fn pieces(&mut self, take_s: &Range<f64>, mut line: Line) -> Vec<Piece> {
+        // The spectrogram finds only the middle of a short stretch.
+        let margin_s = if take_s.end - take_s.start < SHORT_S { STEP_S } else { 0.0 };
+        let take_s = &((take_s.start - margin_s).max(0.0)..take_s.end + margin_s);
         let mut anchors = self.anchors(take_s, line);
         // Drift blurs the peaks, so measure again without it.
         let slopes =
