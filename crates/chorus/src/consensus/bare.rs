@@ -1,5 +1,7 @@
 //! Lines up voices that have no backing in them.
 
+use std::cmp::Reverse;
+
 use souffleur_listen::FRAME_S;
 
 use super::Placed;
@@ -8,11 +10,12 @@ use crate::{Audio, Cancelled, LineUp, Progress, Sung};
 
 /// The best of all offsets and keys of some other song stays below these clarities.
 const CLEAR_BY_TAKES: f32 = 7.0;
-const CLEAR_BY_BACKING: f32 = 5.5;
+const CLEAR_BY_BACKING: f32 = 3.6;
 
-/// The offset and key of each `bare` voice, or `None` for one that sings some other song.
+/// The offset and key of each `bare` voice, or `None` for one that does not clearly sing this song.
 ///
-/// They are found by melody and words against the `placed` takes, and failing that by the backing's harmony and rhythm.
+/// They are found by melody and words against the `placed` takes. The rest are lined up with each other, and then
+/// together by the backing's harmony and rhythm.
 pub fn line_up_voices(
     backing: &Audio,
     placed: &[(&Sung, &LineUp)],
@@ -20,24 +23,54 @@ pub fn line_up_voices(
     progress: Progress,
 ) -> Result<Vec<Option<LineUp>>, Cancelled> {
     let frames = (backing.length_s() / FRAME_S).ceil() as usize;
-    let mut takes: Vec<Placed> = placed.iter().map(|(sung, line_up)| Placed::new(sung, line_up, frames)).collect();
-    let mut found = vec![None; bare.len()];
-    // A voice that the backing has placed can place others in its turn.
-    for (round, by_backing) in [false, true, false].into_iter().enumerate() {
-        let tell = |done: f32| progress((round as f32 + done) / 3.0);
-        let (template, least_clarity) = match by_backing {
-            _ if found.iter().all(Option::is_some) => break,
-            true => (Template::of_backing(backing, &|done| tell(0.5 * done))?, CLEAR_BY_BACKING),
-            false if takes.is_empty() => continue,
-            false => (Template::of_takes(&takes, frames), CLEAR_BY_TAKES),
-        };
-        for (index, (found, sung)) in found.iter_mut().zip(bare).enumerate().filter(|(_, (it, _))| it.is_none()) {
-            if !tell(0.5 + 0.5 * index as f32 / bare.len() as f32) {
-                return Err(Cancelled);
-            }
-            *found = template.best_match(sung).filter(|best| best.clarity >= least_clarity).map(|best| best.line_up);
-            takes.extend(found.iter().map(|line_up| Placed::new(sung, line_up, frames)));
+    let takes: Vec<Placed> = placed.iter().map(|(sung, line_up)| Placed::new(sung, line_up, frames)).collect();
+    let (mut found, mut left) = (vec![None; bare.len()], (0..bare.len()).collect::<Vec<_>>());
+    left.sort_by_cached_key(|&voice| Reverse(bare[voice].sung_s() as u32));
+    let tell = |left: usize| progress(1.0 - left as f32 / bare.len().max(1) as f32);
+    if !takes.is_empty() {
+        let matches = take_matches(&takes, bare, &mut left, &tell)?;
+        matches.into_iter().for_each(|(voice, line_up)| found[voice] = Some(line_up));
+    }
+    if left.is_empty() {
+        return Ok(found);
+    }
+    let harmony = Template::of_backing(backing, &|_| tell(left.len()))?;
+    while !left.is_empty() {
+        let leader = left.remove(0);
+        let mut group = vec![(leader, LineUp::new(0.0, 0))];
+        group.extend(take_matches(&[by_itself(bare[leader])], bare, &mut left, &tell)?);
+        let beside_leader =
+            |(voice, line_up): &(usize, LineUp)| Placed::new(bare[*voice], line_up, bare[leader].moments.len());
+        let best = harmony.best_match(&group.iter().map(beside_leader).collect::<Vec<_>>());
+        let Some(best) = best.filter(|best| best.clarity >= CLEAR_BY_BACKING) else { continue };
+        for (voice, own) in group {
+            let semitones = (own.semitones + best.line_up.semitones + 5).rem_euclid(12) - 5;
+            found[voice] = Some(LineUp::new(own.offset_s + best.line_up.offset_s, semitones));
         }
     }
     Ok(found)
+}
+
+/// Takes those voices out of `left` that clearly sing what `takes` do.
+fn take_matches(
+    takes: &[Placed],
+    bare: &[&Sung],
+    left: &mut Vec<usize>,
+    tell: &dyn Fn(usize) -> bool,
+) -> Result<Vec<(usize, LineUp)>, Cancelled> {
+    let (template, mut matches) = (Template::of_takes(takes, takes[0].frames.len()), Vec::new());
+    for voice in left.clone() {
+        if !tell(left.len()) {
+            return Err(Cancelled);
+        }
+        if let Some(best) = template.best_match(&[by_itself(bare[voice])]).filter(|it| it.clarity >= CLEAR_BY_TAKES) {
+            left.retain(|&other| other != voice);
+            matches.push((voice, best.line_up));
+        }
+    }
+    Ok(matches)
+}
+
+fn by_itself(sung: &Sung) -> Placed<'_> {
+    Placed::new(sung, &LineUp::new(0.0, 0), sung.moments.len())
 }

@@ -78,6 +78,7 @@ impl Consensus {
 /// A take, seen from the backing.
 struct Placed<'a> {
     sung: &'a Sung,
+    line_up: LineUp,
     semitones: f32,
     /// For each frame of the backing, the take's.
     frames: Vec<Option<u32>>,
@@ -89,7 +90,8 @@ impl<'a> Placed<'a> {
             let own = (line_up.take_s(frame as f64 * FRAME_S)? / FRAME_S).round();
             (0.0..sung.moments.len() as f64).contains(&own).then_some(own as u32)
         };
-        Self { sung, semitones: f32::from(line_up.semitones), frames: (0..frames).map(own).collect() }
+        let frames = (0..frames).map(own).collect();
+        Self { sung, line_up: line_up.clone(), semitones: f32::from(line_up.semitones), frames }
     }
 
     fn at(&self, frame: usize) -> Option<&'a Moment> {

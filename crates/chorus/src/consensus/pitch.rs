@@ -1,6 +1,6 @@
 //! The modal pitch across takes, and each take's pitch searched again near the others'.
 
-use souffleur_listen::PitchClue;
+use souffleur_listen::{PitchClue, simd};
 
 use super::{Placed, around, smoothed};
 use crate::voice::{likeliest_keys, quantile};
@@ -20,8 +20,10 @@ const SUPPORT_GAIN: f32 = 5.0;
 const HALF_SUPPORT: f32 = 0.2;
 /// How far the others can move the log odds that a take is singing.
 const VOICING_GAIN: f32 = 2.0;
-/// A singer keeps to one octave for some seconds to either side.
+/// A singer keeps to one octave and tuning for some seconds to either side.
 const OCTAVE_REACH: usize = 200;
+/// Further off than this many semitones is another note.
+const MOST_FLAT: f32 = 2.0;
 /// A take has a say where it sings for this share of the time, within 2.5 s: some sing only one verse.
 const ACTIVE_SHARE: f32 = 0.2;
 const ACTIVE_REACH: usize = 125;
@@ -35,28 +37,46 @@ pub(super) struct Pitches {
 
 impl Pitches {
     pub(super) fn of(placed: &[Placed], frames: usize) -> Self {
-        let mut takes: Vec<Keys> = placed.iter().map(Placed::keys).collect();
-        let mut shifts = shifts_to_one_octave(&takes);
-        let moved = |takes: &[Keys], shifts: &[Vec<f32>]| -> Vec<Keys> {
-            let moved = |(key, shift): (&Option<f32>, &f32)| key.map(|key| key + shift);
-            takes.iter().zip(shifts).map(|(keys, shifts)| keys.iter().zip(shifts).map(moved).collect()).collect()
-        };
-        let rough = modal(placed, &moved(&takes, &shifts), frames);
-        takes.iter().zip(&mut shifts).for_each(|(keys, shifts)| follow_octaves(keys, &rough, shifts));
-        takes = moved(&takes, &shifts);
-        if takes.len() > 1 {
-            let all = Votes::of(&takes, frames);
-            let own = takes.chunks(1).map(|keys| Votes::of(keys, frames));
-            takes =
-                placed.iter().zip(own).zip(&shifts).map(|((take, own), by)| corrected(take, by, &all, &own)).collect();
+        let heard: Vec<Keys> = placed.iter().map(Placed::keys).collect();
+        let mut shifts = shifts_to_one_octave(&heard);
+        let rough = modal(placed, &moved(&heard, &shifts, 1.0), frames);
+        heard.iter().zip(&mut shifts).for_each(|(keys, shifts)| follow_octaves(keys, &rough, shifts));
+        let folded = moved(&heard, &shifts, 1.0);
+        let flatness = flatness(&folded, frames);
+        shifts.iter_mut().zip(&flatness).for_each(|(shifts, flatness)| simd::add_scaled(shifts, 1.0, flatness));
+        let mut in_tune = moved(&heard, &shifts, 1.0);
+        if placed.len() > 1 {
+            let all = Votes::of(&in_tune, frames);
+            let own = in_tune.chunks(1).map(|keys| Votes::of(keys, frames));
+            let takes = placed.iter().zip(own).zip(&shifts);
+            in_tune = takes.map(|((take, own), shifts)| corrected(take, shifts, &all, &own)).collect();
         }
-        let shared = modal(placed, &takes, frames);
+        let (shared, takes) = (modal(placed, &in_tune, frames), moved(&in_tune, &flatness, -1.0));
         let spread = |(frame, key): (usize, &Option<f32>)| {
             let mut keys: Vec<f32> = key.iter().flat_map(|_| takes.iter().filter_map(|keys| keys[frame])).collect();
             quantile(&mut keys, 0.1).zip(quantile(&mut keys, 0.9))
         };
         Self { spread: shared.iter().enumerate().map(spread).collect(), shared, takes }
     }
+}
+
+fn moved(takes: &[Keys], shifts: &[Vec<f32>], sign: f32) -> Vec<Keys> {
+    let moved = |(key, shift): (&Option<f32>, &f32)| key.map(|key| key + sign * shift);
+    takes.iter().zip(shifts).map(|(keys, shifts)| keys.iter().zip(shifts).map(moved).collect()).collect()
+}
+
+/// For each take and frame, how far it has been below the others lately. A flat singer still votes for the right note.
+fn flatness(takes: &[Keys], frames: usize) -> Vec<Vec<f32>> {
+    let middles: Keys = (0..frames).map(|frame| median(takes.iter().filter_map(|keys| keys[frame]))).collect();
+    let flatness = |keys: &Keys| {
+        let gap =
+            |(&key, &middle): (&Option<f32>, &Option<f32>)| Some(middle? - key?).filter(|gap| gap.abs() < MOST_FLAT);
+        let (gaps, counts): (Vec<f32>, Vec<f32>) =
+            keys.iter().zip(&middles).map(gap).map(|gap| gap.map_or((0.0, 0.0), |gap| (gap, 1.0))).unzip();
+        let [gaps, counts] = [gaps, counts].map(|values| smoothed(&values, OCTAVE_REACH));
+        gaps.iter().zip(counts).map(|(gap, count)| gap / (count + 0.02)).collect()
+    };
+    takes.iter().map(flatness).collect()
 }
 
 /// For each take and frame, the semitones that bring it to the octave of the take in the middle.
@@ -100,7 +120,8 @@ fn corrected(take: &Placed, shifts: &[f32], all: &Votes, own: &Votes) -> Keys {
             *fit += trust * SUPPORT_GAIN * support;
             best = if *fit > best.0 { (*fit, support) } else { best };
         }
-        clue.voicing += trust * VOICING_GAIN * (best.1 - 0.5);
+        let singing = ((all.singing[frame] - own.singing[frame]) / others.max(1.0)).min(1.0);
+        clue.voicing += trust * VOICING_GAIN * (0.5 * (best.1 + singing) - 0.5);
         clue
     };
     let keys = likeliest_keys(&shifts.iter().enumerate().map(clue).collect::<Vec<_>>());
@@ -129,11 +150,13 @@ struct Votes {
     counts: Vec<[f32; BINS]>,
     /// How many takes have a say.
     active: Vec<f32>,
+    /// How many sing any pitch.
+    singing: Vec<f32>,
 }
 
 impl Votes {
     fn of(takes: &[Keys], frames: usize) -> Self {
-        let mut votes = Self { counts: vec![[0.0; _]; frames], active: vec![0.0; frames] };
+        let mut votes = Self { counts: vec![[0.0; _]; frames], active: vec![0.0; frames], singing: vec![0.0; frames] };
         for keys in takes {
             let sung = smoothed(&keys.iter().map(|key| f32::from(key.is_some())).collect::<Vec<_>>(), ACTIVE_REACH);
             votes.active.iter_mut().zip(sung).for_each(|(active, sung)| *active += f32::from(sung > ACTIVE_SHARE));
@@ -150,6 +173,7 @@ impl Votes {
         let width = (TIMING_REACH + 1) as f32;
         for near in around(frame, TIMING_REACH, self.counts.len()) {
             let weight = (width - near.abs_diff(frame) as f32) / (width * width);
+            self.singing[near] += weight;
             self.counts[near][first..].iter_mut().zip(nearness).for_each(|(count, share)| *count += weight * share);
         }
     }

@@ -13,6 +13,7 @@ use crate::voice::syllable_offsets;
 const CONSONANTS_S: f64 = 0.2;
 /// A syllable and a note that begin this close together begin at once.
 const TOGETHER_S: f64 = 0.1;
+const AD_LIB_SPREAD: f32 = 2.0;
 const VELOCITY: u8 = 90;
 /// One octave of tempi, in tenths of a beat a minute: the melody cannot tell a tempo from its double.
 const TEMPI: std::ops::Range<u32> = 700..1400;
@@ -71,7 +72,24 @@ impl Consensus {
             let f0_hz = 440.0 * ((key.unwrap_or(69.0) - 69.0) / 12.0).exp2();
             MelodyMoment { time_s, melody: Melody { f0_hz, voiced }, level: 1.0 }
         };
-        sung_notes(&self.keys().iter().enumerate().map(moment).collect::<Vec<_>>())
+        let mut notes = sung_notes(&self.keys().iter().enumerate().map(moment).collect::<Vec<_>>());
+        notes.retain(|note| !self.is_ad_lib(note));
+        // A note is written through the consonants that follow it.
+        for index in 1..notes.len() {
+            if notes[index].start_s - notes[index - 1].end_s < CONSONANTS_S {
+                notes[index - 1].end_s = notes[index].start_s;
+            }
+        }
+        notes
+    }
+
+    /// It has no word, and the takes disagree on it.
+    fn is_ad_lib(&self, note: &SungNote) -> bool {
+        let has_word = |word: &WordTime| word.start_s < note.end_s && note.start_s < word.end_s;
+        let [first, end] = [note.start_s, note.end_s].map(|time_s| (time_s / FRAME_S).round() as usize);
+        let is_wide = |spread: &&Option<(f32, f32)>| spread.is_some_and(|(low, high)| high - low > AD_LIB_SPREAD);
+        let wide = self.spread()[first..end].iter().filter(is_wide).count();
+        !self.words.is_empty() && !self.words.iter().any(has_word) && 2 * wide > end - first
     }
 
     /// The byte and the time at which each syllable of a word begins. No two share a letter.

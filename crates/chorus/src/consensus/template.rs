@@ -4,15 +4,26 @@ use souffleur_listen::{Analyser, BINS_PER_SEMITONE, FRAME_S, simd};
 
 use super::{Placed, mean_of, smoothed};
 use crate::voice::{Moment, SOUND_CLASSES};
-use crate::{Audio, Cancelled, LineUp, Progress, Sung};
+use crate::{Audio, Cancelled, LineUp, Progress};
 
 const CLASSES: usize = 12 * BINS_PER_SEMITONE;
 /// What lasts for more than 4 s to either side is the key, which many songs share. Only changes tell songs apart.
 const KEY_REACH: usize = 200;
-/// The frames' chroma and their rise in level describe moments this many frames ago.
+/// A frame's chroma describes a moment this many frames before its rise in level does.
 const CHROMA_DELAY: usize = 1;
-const RHYTHM_WEIGHT: f32 = 0.7;
-const WORDS_WEIGHT: f32 = 1.0;
+/// Of melody, rhythm and words. Rhythm fits on every beat, so it must not outvote the melody.
+const SAYS: [f32; 3] = [1.0, 0.7, 1.0];
+const THIRDS: i8 = BINS_PER_SEMITONE as i8;
+/// More sung frames than this add time, and no certainty.
+const MOST_KEYS: usize = 4_000;
+/// Against a backing, what is likely counts too: a take lies within it, begins about when it does, and is in its scale
+/// and tuning. Costs are in standard deviations, for the logarithm of the offset, the misfit, and a semitone.
+const LEAST_OVERLAP: f32 = 0.9;
+const OFFSET_COST: f32 = 0.3;
+const KEY_COST: f32 = 0.5;
+const DETUNING_COST: f32 = 0.6;
+/// What a match with other takes loses by being in another key.
+const OTHER_KEY_SHARE: f32 = 0.03;
 /// Three seconds: less would fit anywhere.
 const FEWEST_SUNG_FRAMES: usize = 150;
 
@@ -20,6 +31,8 @@ const FEWEST_SUNG_FRAMES: usize = 150;
 pub(super) struct Template {
     /// How well each pitch class fits.
     pitches: Vec<Vec<f32>>,
+    /// The same over the whole song.
+    scale: Vec<f32>,
     attacks: Vec<f32>,
     /// For each class of phones; none for a backing.
     sounds: Vec<Vec<f32>>,
@@ -72,63 +85,97 @@ impl Template {
             for (step, weight) in [(1, 0.7), (CLASSES - 1, 0.7), (2, 0.2), (CLASSES - 2, 0.2)] {
                 simd::add_scaled(&mut row, weight, &pitches[(class + step) % CLASSES]);
             }
-            changes(&row)
+            (simd::sum(&row) / row.len().max(1) as f32, changes(&row))
         };
-        Self { pitches: (0..CLASSES).map(widened).collect(), attacks: changes(&smoothed(attacks, 1)), sounds }
+        let (scale, pitches) = (0..CLASSES).map(widened).unzip();
+        Self { pitches, scale, attacks: changes(&smoothed(attacks, 1)), sounds }
     }
 
-    /// `None` if too little is sung.
-    pub(super) fn best_match(&self, sung: &Sung) -> Option<Match> {
-        let keys: Vec<(usize, f32)> = (0..).zip(sung.keys()).filter_map(|(frame, key)| Some((frame, key?))).collect();
+    /// For voices that are lined up with each other. `None` if too little is sung.
+    pub(super) fn best_match(&self, voices: &[Placed]) -> Option<Match> {
+        let sung = voices.iter().flat_map(|voice| voice.keys().into_iter().enumerate());
+        let mut keys: Vec<(usize, f32)> = sung.filter_map(|(frame, key)| Some((frame, key?))).collect();
         if keys.len() < FEWEST_SUNG_FRAMES || self.attacks.is_empty() {
             return None;
         }
-        // Place `p` of a score is for the take's last frame falling on the backing's frame `p`.
-        let last = sung.moments.len() - 1;
-        let slide = |terms: &mut dyn Iterator<Item = (usize, f32, &[f32])>| {
+        keys.sort_by_key(|&(frame, _)| frame);
+        // Place `p` of a row of scores is for the voices' last frame falling on the backing's frame `p`.
+        let last = voices[0].frames.len() - 1;
+        let slide = |terms: &mut dyn Iterator<Item = (usize, f32, &Vec<f32>)>| {
             let mut scores = vec![0.0; last + self.attacks.len()];
-            simd::vectorised(
-                #[inline(always)]
-                || {
-                    for (frame, weight, row) in terms.filter(|(_, weight, _)| *weight > 0.05) {
-                        simd::add_scaled(&mut scores[last - frame..][..row.len()], weight, row);
-                    }
-                },
-            );
+            for (frame, weight, row) in terms.filter(|(_, weight, _)| *weight > 0.05) {
+                simd::vectorised(|| simd::add_scaled(&mut scores[last - frame..][..row.len()], weight, row));
+            }
             scores
         };
-        let by_key = |semitones: i8| {
-            let row = |key: f32| self.pitches[class_of(key - f32::from(semitones))].as_slice();
-            slide(&mut keys.iter().step_by(2).map(|&(frame, key)| (frame, 1.0, row(key))))
+        let is_backing = self.sounds.is_empty();
+        let shifts = -5 * THIRDS - 1..=6 * THIRDS + 1;
+        let shifts: Vec<f32> = shifts.map(|thirds| f32::from(thirds) / f32::from(THIRDS)).collect();
+        let some_keys = || keys.iter().step_by((keys.len() / MOST_KEYS).max(2));
+        let by_key =
+            |shift| slide(&mut some_keys().map(|&(frame, key)| (frame, 1.0, &self.pitches[class_of(key - shift)])));
+        let by = |measure: &dyn Fn(&Moment) -> f32, row: &Vec<f32>| {
+            slide(&mut (0..).zip(mean_of(voices, last + 1, measure)).map(|(frame, weight)| (frame, weight, row)))
         };
-        let melody: Vec<Vec<f32>> = (-5..=6).map(by_key).collect();
-        let moments = || sung.moments.iter().enumerate();
-        let rhythm = slide(&mut moments().map(|(frame, moment)| (frame, moment.attack(), self.attacks.as_slice())));
-        let words = slide(&mut moments().flat_map(|(frame, moment)| {
-            self.sounds.iter().enumerate().map(move |(class, row)| (frame, moment.sound(class), row.as_slice()))
-        }));
-
-        // Chance scores grow with the root of the overlap.
-        let overlap: Vec<f32> = (0..rhythm.len())
-            .map(|place| {
-                let before = |end: usize| keys.partition_point(|&(frame, _)| frame + place < end);
-                (before(last + self.attacks.len()) - before(last)) as f32
-            })
-            .collect();
-        let scale = |scores: &[Vec<f32>]| {
-            let power = scores.iter().map(|row| simd::dot(row, row)).sum::<f32>() / scores.len() as f32;
-            (simd::sum(&overlap) / (power * simd::largest(&overlap)).max(1e-12)).sqrt()
-        };
-        let mut totals = vec![vec![0.0; overlap.len()]; melody.len()];
-        for (weight, scores) in [(1.0, melody), (RHYTHM_WEIGHT, vec![rhythm]), (WORDS_WEIGHT, vec![words])] {
-            let weight = weight * scale(&scores);
-            totals.iter_mut().zip(scores.iter().cycle()).for_each(|(total, row)| simd::add_scaled(total, weight, row));
+        let mut words = vec![0.0; last + self.attacks.len()];
+        for (class, row) in self.sounds.iter().enumerate() {
+            simd::add_scaled(&mut words, 1.0, &by(&|moment| moment.sound(class), row));
         }
-        let (semitones, best) = (-5..).zip(&totals).max_by(|a, b| simd::largest(a.1).total_cmp(&simd::largest(b.1)))?;
-        let place = (0..best.len()).max_by(|&a, &b| best[a].total_cmp(&best[b]))?;
-        let line_up = LineUp::new((last as f64 - place as f64) * FRAME_S, semitones);
-        Some(Match { line_up, clarity: best[place] * scale(&totals) })
+        let overlap = |place: usize| {
+            let before = |end: usize| keys.partition_point(|&(frame, _)| frame + place < end);
+            (before(last + self.attacks.len()) - before(last)) as f32
+        };
+        let overlap: Vec<f32> = (0..words.len()).map(overlap).collect();
+        let melody = shifts.iter().map(by_key).collect();
+        let totals = standard_sum([melody, vec![by(&Moment::attack, &self.attacks)], vec![words]], &overlap);
+
+        let offset_s = |place: usize| (last as f64 - place as f64) * FRAME_S;
+        let least_overlap = if is_backing { LEAST_OVERLAP * simd::largest(&overlap) } else { 1.0 };
+        let mut best: Option<Match> = None;
+        for ((shift, total), key_cost) in shifts.iter().zip(totals).zip(self.key_costs(&keys, &shifts)) {
+            // Singers are flat or sharp more often than they change the key by a semitone.
+            let semitones = if shift.abs() < 1.0 { 0 } else { shift.round() as i8 };
+            for place in (0..total.len()).filter(|&place| overlap[place] >= least_overlap) {
+                let cost = match is_backing {
+                    true => key_cost + OFFSET_COST * offset_s(place).abs().ln_1p() as f32,
+                    false => OTHER_KEY_SHARE * f32::from(semitones != 0) * total[place].abs(),
+                };
+                if best.as_ref().is_none_or(|best| total[place] - cost > best.clarity) {
+                    let line_up = LineUp::new(offset_s(place), semitones);
+                    best = Some(Match { line_up, clarity: total[place] - cost });
+                }
+            }
+        }
+        best
     }
+
+    /// How much worse the sung pitches suit the template's scale at each shift than at the best.
+    fn key_costs(&self, keys: &[(usize, f32)], shifts: &[f32]) -> Vec<f32> {
+        let fit = |shift: &f32| keys.iter().map(|(_, key)| self.scale[class_of(key - shift)]).sum::<f32>();
+        let fits = changes(&shifts.iter().map(fit).collect::<Vec<_>>());
+        let deviation = (simd::dot(&fits, &fits) / fits.len() as f32).sqrt().max(1e-9);
+        let cost = |(fit, shift): (&f32, &f32)| {
+            KEY_COST * (simd::largest(&fits) - fit) / deviation + DETUNING_COST * (shift - shift.round()).abs()
+        };
+        fits.iter().zip(shifts).map(cost).collect()
+    }
+}
+
+/// Adds the kinds of evidence, and gives the sum in standard deviations. The first has a row for each key.
+fn standard_sum(kinds: [Vec<Vec<f32>>; 3], overlap: &[f32]) -> Vec<Vec<f32>> {
+    // Chance scores grow with the root of the overlap.
+    let scale = |scores: &[Vec<f32>]| {
+        let power = scores.iter().map(|row| simd::dot(row, row)).sum::<f32>() / scores.len() as f32;
+        (simd::sum(overlap) / (power * simd::largest(overlap)).max(1e-12)).sqrt()
+    };
+    let mut totals = vec![vec![0.0; overlap.len()]; kinds[0].len()];
+    for (scores, say) in kinds.into_iter().zip(SAYS) {
+        let weight = say * scale(&scores);
+        totals.iter_mut().zip(scores.iter().cycle()).for_each(|(total, row)| simd::add_scaled(total, weight, row));
+    }
+    let weight = scale(&totals);
+    totals.iter_mut().flatten().for_each(|total| *total *= weight);
+    totals
 }
 
 fn class_of(key: f32) -> usize {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use souffleur_listen::FRAME_S;
+use souffleur_follow::SungWord;
 use souffleur_song::Lyrics;
 
 use super::onsets::{Onset, lay};
@@ -11,6 +11,11 @@ use crate::voice::{quantile, syllable_offsets};
 
 /// Times further apart than this are not the same singing of a word.
 const SAME_PLACE_S: f32 = 1.0;
+/// A take is left out if it comes this near the others less than half as often as is usual.
+const AGREE_S: f32 = 0.25;
+const LEAST_AGREEMENT: f32 = 0.5;
+/// The first consonant may come before the backing does.
+const EARLY_S: f64 = 0.5;
 /// The say of a take that doubts its own alignment.
 const DOUBTFUL_WEIGHT: f32 = 0.2;
 /// Of two singings of the same words, the first wins.
@@ -30,9 +35,15 @@ pub(super) fn times(
     phrases: &[Range<f64>],
     length_s: f64,
 ) -> Vec<WordTime> {
-    let mut votes = vec![Vec::new(); lyrics.words.len()];
-    takes.iter().for_each(|take| add_votes(take, &mut votes));
-    let mut words = best_order(&votes.into_iter().map(places).collect::<Vec<_>>());
+    let mut ballots: Vec<_> = takes.iter().map(|take| votes(take, lyrics.words.len())).collect();
+    let first_count = count(&ballots, lyrics.words.len());
+    let agreement = |votes: &[(usize, Vote)]| {
+        let agrees = |(word, vote): &&(usize, Vote)| (first_count[*word].start_s as f32 - vote.start_s).abs() < AGREE_S;
+        votes.iter().filter(agrees).count() as f32 / votes.len().max(1) as f32
+    };
+    let usual = quantile(&mut ballots.iter().map(|votes| agreement(votes)).collect::<Vec<_>>(), 0.5).unwrap_or(0.0);
+    ballots.retain(|votes| agreement(votes) >= LEAST_AGREEMENT * usual);
+    let mut words = count(&ballots, lyrics.words.len());
     count_out_the_unheard(&mut words, lyrics, onsets, phrases, length_s);
     let mut next_s = length_s;
     for word in words.iter_mut().rev() {
@@ -43,19 +54,20 @@ pub(super) fn times(
     words
 }
 
-fn add_votes(take: &Placed, votes: &mut [Vec<Vote>]) {
-    let mut backing_frames = vec![None; take.sung.moments.len()];
-    for (frame, own) in take.frames.iter().enumerate().rev() {
-        own.iter().for_each(|&own| backing_frames[own as usize] = Some(frame));
-    }
-    for word in &take.sung.words {
-        let frame = backing_frames.get((word.start_s / FRAME_S).round() as usize).copied().flatten();
-        if let (Some(frame), Some(votes)) = (frame, votes.get_mut(word.word)) {
-            let start_s = (frame as f64 * FRAME_S) as f32;
-            let weight = if word.confidence > 0.5 { 1.0 } else { DOUBTFUL_WEIGHT };
-            votes.push(Vote { start_s, end_s: start_s + (word.end_s - word.start_s) as f32, weight });
-        }
-    }
+/// Each with its word, in the backing's time.
+fn votes(take: &Placed, words: usize) -> Vec<(usize, Vote)> {
+    let vote = |word: &SungWord| {
+        let start_s = take.line_up.backing_s(word.start_s).filter(|&start_s| start_s > -EARLY_S)?.max(0.0) as f32;
+        let weight = if word.confidence > 0.5 { 1.0 } else { DOUBTFUL_WEIGHT };
+        Some((word.word, Vote { start_s, end_s: start_s + (word.end_s - word.start_s) as f32, weight }))
+    };
+    take.sung.words.iter().filter(|word| word.word < words).filter_map(vote).collect()
+}
+
+fn count(ballots: &[Vec<(usize, Vote)>], words: usize) -> Vec<WordTime> {
+    let mut votes = vec![Vec::new(); words];
+    ballots.iter().flatten().for_each(|&(word, vote)| votes[word].push(vote));
+    best_order(&votes.into_iter().map(places).collect::<Vec<_>>())
 }
 
 /// Gathers one word's votes into the places where it may be sung.
