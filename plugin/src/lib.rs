@@ -4,6 +4,7 @@
 //! for the worker only in an offline render. No thread outlives the instance that started it.
 
 mod audio;
+mod audition;
 mod editor;
 mod entry;
 mod jobs;

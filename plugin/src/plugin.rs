@@ -8,6 +8,7 @@ use nice_plug::prelude::*;
 use souffleur_follow::Engine;
 
 use crate::audio::{AudioThread, Controls, Playhead};
+use crate::audition::Speaker;
 use crate::editor::Window;
 use crate::params::{self, Parameters};
 use crate::rig::Aux;
@@ -19,6 +20,7 @@ pub(crate) struct Souffleur {
     pub params: Arc<Parameters>,
     /// `None` if the system refused us a thread. Audio still passes.
     pub audio: Option<AudioThread>,
+    pub speaker: Speaker,
     _remote: remote::Attachment,
 }
 
@@ -34,7 +36,7 @@ impl Default for Souffleur {
             .ok()
             .map(|worker| AudioThread::new(shared.clone(), worker));
         let params = Arc::new(Parameters::new(shared.clone()));
-        Self { _remote: remote::attach(&shared, &params), params, shared, audio }
+        Self { _remote: remote::attach(&shared, &params), params, shared, audio, speaker: Speaker::default() }
     }
 }
 
@@ -112,8 +114,18 @@ impl Plugin for Souffleur {
             self.shared.audio_fault.store(true, Relaxed);
             audio.start_over();
         }
+        // An audition is no part of a bounce.
+        if controls.bypass || self.shared.offline.load(Relaxed) {
+            self.shared.audition.stop();
+        } else if let Some(click) = ports.outputs.first_mut() {
+            self.speaker.add_to(click.as_slice(), &self.shared.audition);
+        }
         // A rest is part of the song: the host must not put us to sleep in it.
-        if self.shared.listens() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
+        if self.shared.listens() || self.shared.audition.is_playing() {
+            ProcessStatus::KeepAlive
+        } else {
+            ProcessStatus::Normal
+        }
     }
 }
 

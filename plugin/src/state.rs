@@ -33,6 +33,9 @@ struct Saved<'a> {
     /// One for each song of the set list.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     listed: Vec<Listed>,
+    /// The path of the open chorus project.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    chorus: Option<String>,
 }
 
 /// What the editor knows of a song, beside what the list holds.
@@ -76,6 +79,7 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
         listed: (document.set.entries.iter())
             .map(|entry| Listed { lyrics_text: entry.lyrics_text.clone(), guesses_seen: entry.guesses_seen })
             .collect(),
+        chorus: document.chorus.as_ref().map(|path| path.to_string_lossy().into_owned()),
     };
     let list = document.set.to_list();
     drop(document);
@@ -132,7 +136,7 @@ fn restore(shared: &Shared, saved: Saved, list: Option<&String>) -> Result<(), U
     }
     let mut document = shared.document.lock();
     (document.window_size, document.guesses_seen) = (saved.window_size, guesses_seen);
-    document.rig = saved.rig;
+    (document.rig, document.chorus) = (saved.rig, saved.chorus.map(Into::into));
     drop(document);
     shared.rewire();
     Ok(())
@@ -180,6 +184,20 @@ mod tests {
         assert_eq!(*shared.notice.lock(), None);
         let document = shared.document.lock();
         assert_eq!((&document.song, document.window_size), (&Some(testing::song()), Some([800.0, 500.0])));
+    }
+
+    #[test]
+    fn the_saved_sample_remembers_its_chorus_project() {
+        let sample: serde_json::Value =
+            serde_json::from_str(include_str!("../../tests/data/state-1-chorus.json")).unwrap();
+        let mut fields = serde_json::from_value(sample["fields"].clone()).unwrap();
+        for _ in 0..2 {
+            let (shared, _) = Shared::new();
+            load(&shared, &fields);
+            assert_eq!(shared.document.lock().chorus, Some("/choir/Amazing Grace.chorus".into()));
+            fields = save(&shared);
+        }
+        assert!(!saved_song()[FIELD].contains("chorus"));
     }
 
     #[test]

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::render::RenderMode;
 use copypasta::{ClipboardContext, ClipboardProvider};
+use souffleur_chorus::Project;
 use souffleur_host_tests::files;
 use souffleur_host_tests::host::Host;
 use souffleur_host_tests::take::TAKE;
@@ -34,14 +35,14 @@ struct Desktop {
 }
 
 impl Desktop {
-    fn new(folder: PathBuf) -> Self {
+    fn new(folder: PathBuf, mode: RenderMode) -> Self {
         let (x11, screen) = x11rb::connect(None).expect("this test needs a display");
         let (frame, root) = (x11.generate_id().unwrap(), x11.setup().roots[screen].root);
         x11.create_window(0, frame, root, 0, 0, 1, 1, 0, WindowClass::INPUT_OUTPUT, 0, &CreateWindowAux::new())
             .unwrap();
         x11.map_window(frame).unwrap().check().unwrap();
         let mut host = Host::default();
-        host.activate(TAKE.rate_hz, RenderMode::Offline);
+        host.activate(TAKE.rate_hz, mode);
         let gui = host.instance.plugin_handle().get_extension().unwrap();
         Self { host, gui, x11, frame, size: GuiSize { width: 1, height: 1 }, folder, samples_played: 0 }
     }
@@ -288,16 +289,60 @@ impl Desktop {
         self.tour(&[(&[live], "set-live"), (&[stage], "set-stage")]);
     }
 
+    /// The host checks each block for pass-through and for use of the heap.
+    fn arrange_a_chorus_and_hear_it(&mut self) {
+        let (chorus, first_singer, left_of_stage, word) = ((266, 34), (820, 200), (385, 440), (70, 186));
+        let mut band = Song { lyrics: Default::default(), ..TAKE.song.clone() };
+        band.notes.retain(|note| note.part != 0);
+        let mut plan =
+            souffleur_demo::Plan { rate_hz: 16_000, tempo_factor: 1.6, ..souffleur_demo::Plan::straight(&band) };
+        plan.stretches[0].to = band.sections[2].start;
+        let [backing, take, file] = ["band.wav", "Ada.wav", "Grace.chorus"].map(|name| self.folder.join(name));
+        std::fs::write(&backing, souffleur_demo::perform(&band, &plan).to_wav()).unwrap();
+        std::fs::write(&take, souffleur_demo::perform(&TAKE.song, &plan).to_wav()).unwrap();
+        let mut project = Project::default();
+        (project.backing, project.backing_db) = (backing, -30.0);
+        project.add_take(take);
+        project.set_lyrics(&souffleur_song::read_lyrics(souffleur_demo::LYRICS.split("\n\n").next().unwrap()).unwrap());
+        project.save(&file).unwrap();
+
+        let ours = serde_json::json!({"version": 1, "song": TAKE.song, "chorus": file});
+        let state = serde_json::json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}});
+        self.host.load(state.to_string().as_bytes());
+        self.open();
+        self.click(chorus.0, chorus.1);
+        self.wait_until("Play lights up", |desktop| desktop.pixels_of(LIMELIGHT) > 1500);
+        self.drag(first_singer, left_of_stage);
+        self.wait_until("the singer is placed", |_| !Project::open(&file).unwrap().phrases()[0].singers.is_empty());
+        self.click(word.0, word.1);
+        self.photograph("chorus");
+        let (hum, mut energy) = ([0.001; 4096], [0.0; 2]);
+        self.wait_until("the singer is heard on the click output", |desktop| {
+            let aux = desktop.host.process_ports([&hum, &hum], Some(&hum));
+            (0..2).for_each(|side| energy[side] += aux[side].iter().map(|sample| sample * sample).sum::<f32>());
+            energy[0] > 20.0
+        });
+        assert!(energy[0] > 10.0 * energy[1], "{energy:?}");
+    }
+
+    fn drag(&mut self, (x, y): (u32, u32), (to_x, to_y): (u32, u32)) {
+        xdotool(&format!("mousemove {x} {y} sleep 0.5 mousedown 1 sleep 0.5 mousemove_relative 0 12 sleep 0.5"));
+        xdotool(&format!("mousemove {to_x} {to_y} sleep 0.5 mouseup 1 sleep 1"));
+    }
+
     fn click(&mut self, x: u32, y: u32) {
         // A click is lost if the pointer leaves within the same frame, and on a loaded machine frames are long.
-        let script = format!("mousemove {x} {y} sleep 0.5 click 1 sleep 1 mousemove 2 2");
-        assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
+        xdotool(&format!("mousemove {x} {y} sleep 0.5 click 1 sleep 1 mousemove 2 2"));
     }
 
     fn photograph(&self, name: &str) {
         let header = format!("P6 {} {} 255\n", self.size.width, self.size.height);
         std::fs::write(self.folder.join(format!("{name}.ppm")), [header.into_bytes(), self.pixels()].concat()).unwrap();
     }
+}
+
+fn xdotool(script: &str) {
+    assert!(Command::new("xdotool").args(script.split(' ')).status().expect("this test needs xdotool").success());
 }
 
 #[test]
@@ -309,7 +354,7 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     // SAFETY: this is the only test of its process, and has started no thread yet.
     unsafe { std::env::set_var("HOME", &home) };
 
-    let mut desktop = Desktop::new(folder);
+    let mut desktop = Desktop::new(folder, RenderMode::Offline);
     desktop.open();
     desktop.photograph("empty");
     let (open_song, first_file, settings) = ((930, 34), (400, 132), (822, 34));
@@ -360,12 +405,17 @@ fn the_editor_opens_a_song_follows_closes_and_opens_again() {
     // A fresh instance, without the parameters of the saved sample.
     let folder = desktop.folder.clone();
     drop(desktop);
-    let mut desktop = Desktop::new(folder);
+    let mut desktop = Desktop::new(folder.clone(), RenderMode::Offline);
     desktop.wire_a_rig_and_go_on_stage();
     desktop.close();
     desktop.show_long_lines_on_stage();
     desktop.close();
     desktop.build_a_set_and_learn_a_take();
+    desktop.close();
+
+    drop(desktop);
+    let mut desktop = Desktop::new(folder, RenderMode::Realtime);
+    desktop.arrange_a_chorus_and_hear_it();
     desktop.close();
 
     drop(desktop);

@@ -126,6 +126,7 @@ impl AudioThread {
             self.mono = vec![0.0; (rate_hz / TICKS_PER_S).max(1) as usize];
         }
         self.conductor.wire.set_rate(rate_hz);
+        self.shared.audition.set_rate(rate_hz);
         self.start_over();
     }
 

@@ -4,8 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use egui::{Align2, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use souffleur_chorus::PROJECT_EXTENSION;
 use souffleur_song::SET_LIST_EXTENSION;
 
+use super::chorus::Wanted;
 use super::errands::{Errands, Pending};
 use super::theme::*;
 use super::widgets::counted;
@@ -24,6 +26,7 @@ pub(super) enum Purpose {
     OpenSet,
     SaveSet,
     Take,
+    Chorus(Wanted),
     /// For the standalone player.
     #[cfg(feature = "standalone")]
     Play,
@@ -32,6 +35,16 @@ pub(super) enum Purpose {
 impl Purpose {
     fn wants_folder(self) -> bool {
         matches!(self, Self::Save | Self::TempoMap | Self::SaveSet)
+            || matches!(self, Self::Chorus(wanted) if wanted.is_folder())
+    }
+
+    /// What one of them is called, if several files can be picked.
+    fn wants_several(self) -> Option<&'static str> {
+        match self {
+            Self::AddSongs => Some("song"),
+            Self::Chorus(Wanted::Takes) => Some("take"),
+            _ => None,
+        }
     }
 
     /// The files that are listed, and what they are called.
@@ -41,6 +54,7 @@ impl Purpose {
             Self::AddSongs | Self::ReplaceSong => (&[FileKind::Song, FileKind::Recording], "songs"),
             Self::Lyrics | Self::Save | Self::TempoMap => (&[FileKind::Song], "songs"),
             Self::OpenSet | Self::SaveSet => (&[FileKind::SetList], "set lists"),
+            Self::Chorus(wanted) => wanted.files(),
             Self::Take => (&[FileKind::Recording], "recordings"),
             #[cfg(feature = "standalone")]
             Self::Play => (&[FileKind::Recording], "recordings"),
@@ -55,6 +69,7 @@ impl Purpose {
             Self::AddSongs => "Click songs in the order of the set.",
             Self::ReplaceSong => "Click the file that takes this song's place.",
             Self::OpenSet => "Click a set list. It takes the place of the present one.",
+            Self::Chorus(wanted) => wanted.hint(),
             Self::Take => "Click a recording of this song to learn it.",
             #[cfg(feature = "standalone")]
             Self::Play => "Click a recording to play it.",
@@ -76,6 +91,8 @@ pub(super) enum FileKind {
     Song,
     Recording,
     SetList,
+    Chorus,
+    Table,
     Other,
 }
 
@@ -86,6 +103,8 @@ impl FileKind {
             (Self::Song, souffleur_song::EXTENSIONS),
             (Self::Recording, RECORDING_EXTENSIONS),
             (Self::SetList, &[SET_LIST_EXTENSION]),
+            (Self::Chorus, &[PROJECT_EXTENSION]),
+            (Self::Table, &["csv", "tsv"]),
         ];
         let found =
             kinds.into_iter().find(|(_, known)| known.iter().any(|known| extension.eq_ignore_ascii_case(known)));
@@ -142,10 +161,11 @@ impl Browser {
             |width, label: &str, emphasis| canvas.button(canvas.cut_right(&mut footer, width, 8.0), label, emphasis);
         let saves_here = purpose.wants_folder() && button(120.0, "Save here", Emphasis::Primary);
         let mut files = None;
-        let (add_picked, in_folder) = (format!("Add {}", counted(self.picked.len(), "song")), self.songs_in_folder());
-        if purpose == Purpose::AddSongs && !self.picked.is_empty() {
+        let (several, in_folder) = (purpose.wants_several(), self.wanted_in_folder(purpose));
+        if let Some(noun) = several.filter(|_| !self.picked.is_empty()) {
+            let add_picked = format!("Add {}", counted(self.picked.len(), noun));
             files = button(140.0, &add_picked, Emphasis::Primary).then(|| self.picked.clone());
-        } else if purpose == Purpose::AddSongs && in_folder.clone().next().is_some() {
+        } else if several.is_some() && in_folder.clone().next().is_some() {
             files = button(140.0, "Add whole folder", Emphasis::Primary).then(|| in_folder.clone().cloned().collect());
         }
         drop(in_folder);
@@ -163,7 +183,7 @@ impl Browser {
             _ if is_repeat_click(ui) => {}
             Some((FileKind::Folder, path)) => next = Some(path),
             Some((_, path)) if self.picked.contains(&path) => self.picked.retain(|picked| *picked != path),
-            Some((_, path)) if purpose == Purpose::AddSongs => self.picked.push(path),
+            Some((_, path)) if several.is_some() => self.picked.push(path),
             Some((_, path)) if !purpose.wants_folder() => choice = Some(Choice::File(path)),
             _ => {}
         }
@@ -173,10 +193,10 @@ impl Browser {
         choice
     }
 
-    fn songs_in_folder(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+    fn wanted_in_folder(&self, purpose: Purpose) -> impl Iterator<Item = &PathBuf> + Clone {
         let listing = self.listing.iter().filter(|_| !self.reading.is_waiting());
         let entries = listing.flat_map(|listing| listing.entries.iter().flatten());
-        entries.filter(|entry| Purpose::AddSongs.wants().0.contains(&entry.kind)).map(|entry| &entry.path)
+        entries.filter(move |entry| purpose.wants().0.contains(&entry.kind)).map(|entry| &entry.path)
     }
 
     fn sidebar(&self, canvas: &Canvas, mut rect: Rect, folder: &Path) -> Option<PathBuf> {
@@ -280,6 +300,16 @@ fn row(canvas: &Canvas, mut rect: Rect, entry: &Entry, hovered: bool, pick: Opti
             }
         }
         FileKind::SetList => [-7.0, -1.0, 5.0].into_iter().for_each(|y| block(-8.0, y, 16.0, 3.0, 1.0, LIMELIGHT)),
+        FileKind::Chorus => {
+            for (x, y, colour) in [(-10.0, -1.0, COOL), (-4.0, -9.0, CUE), (2.0, -1.0, LIMELIGHT)] {
+                block(x, y, 9.0, 9.0, 4.5, colour);
+            }
+        }
+        FileKind::Table => {
+            for (x, y) in [(-8.0, -7.0), (1.0, -7.0), (-8.0, 1.0), (1.0, 1.0)] {
+                block(x, y, 7.0, 6.0, 1.0, GOOD);
+            }
+        }
         FileKind::Other => block(-6.0, -8.0, 12.0, 16.0, 2.0, FAINT),
     }
     canvas.text(rect, Align2::LEFT_CENTER, &entry.name, canvas.regular(16.0), TEXT);

@@ -52,6 +52,12 @@ impl<T> Default for Pending<T> {
     }
 }
 
+impl<T> From<Receiver<T>> for Pending<T> {
+    fn from(receiver: Receiver<T>) -> Self {
+        Self(Some(receiver))
+    }
+}
+
 impl<T> Pending<T> {
     pub(super) fn is_waiting(&self) -> bool {
         self.0.is_some()

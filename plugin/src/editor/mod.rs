@@ -26,6 +26,7 @@ use crate::shared::Shared;
 pub(crate) mod application;
 pub(crate) mod bench;
 mod browser;
+mod chorus;
 mod controls;
 mod cue_marks;
 mod errands;
@@ -156,6 +157,7 @@ impl NiceEguiApp for App {
         self.heartbeat = None;
         // Out of sight, learning would take the next note that is played for a pedal.
         self.shared.learn(None);
+        self.shared.audition.stop();
     }
 
     fn resized(&mut self, size: WindowSize) {

@@ -8,6 +8,7 @@ use nice_plug::prelude::ParamSetter;
 use souffleur_follow::Target;
 
 use super::browser::Purpose;
+use super::chorus::ChorusView;
 use super::errands::Errands;
 use super::live::LiveView;
 use super::look_ahead::LookAhead;
@@ -23,6 +24,7 @@ use crate::shared::{Set, Shared, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum PageId {
+    Chorus,
     SetList,
     Takes,
     Live,
@@ -53,6 +55,7 @@ pub(super) struct Entry {
 
 #[derive(Default)]
 pub(super) struct Pages {
+    pub chorus: ChorusView,
     pub set: SetListView,
     takes: TakesView,
     live: LiveView,
@@ -64,6 +67,7 @@ pub(super) struct Pages {
 
 /// In the order of the top bar.
 pub(super) const PAGES: &[Entry] = &[
+    Entry { id: PageId::Chorus, label: "Chorus", kind: Kind::View, needs_song: false, page: |all| &mut all.chorus },
     Entry { id: PageId::SetList, label: "Set list", kind: Kind::View, needs_song: false, page: |all| &mut all.set },
     Entry { id: PageId::Takes, label: "Takes", kind: Kind::View, needs_song: false, page: |all| &mut all.takes },
     Entry { id: PageId::Live, label: "Live", kind: Kind::View, needs_song: false, page: |all| &mut all.live },

@@ -9,6 +9,7 @@ use nice_plug::prelude::ParamSetter;
 use souffleur_follow::Target;
 
 use super::browser::{Browser, Choice, FileKind, Purpose};
+use super::chorus::Wanted;
 use super::errands::{Errands, Pending};
 use super::fonts::Fonts;
 use super::look_ahead::LookAhead;
@@ -100,7 +101,8 @@ impl Screen {
         let snapshot = self.shared.snapshot.lock().clone();
         let set = self.shared.document.lock().set.clone();
         let song = snapshot.song.as_ref();
-        self.fonts.cover(song, ui.ctx(), &mut self.errands);
+        let chorus_text = self.pages.chorus.text().filter(|_| self.page() == PageId::Chorus);
+        self.fonts.cover(chorus_text.or(song), ui.ctx(), &mut self.errands);
         self.now = self.now.advanced(&self.shared, &snapshot, inputs, self.is_paused);
         self.look_ahead.keep_to(song);
         if self.opening.collect() == Some(true) {
@@ -144,6 +146,9 @@ impl Screen {
             None => shown.show(ui, body, &mut scene),
             Some(purpose) => match self.browser.show(ui, unit, body, purpose, scene.errands) {
                 Some(Choice::File(_)) if self.opening.is_waiting() => {}
+                Some(Choice::Files(paths)) if purpose == Purpose::Chorus(Wanted::Takes) => {
+                    self.pages.chorus.add_takes(paths, &mut scene);
+                }
                 Some(Choice::Files(paths)) => {
                     prepare::add_to_set(&self.shared, paths);
                     scene.go(Route::EndBrowsing);

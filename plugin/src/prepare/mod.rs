@@ -242,7 +242,7 @@ pub(crate) fn save_tempo_map(midi: &[u8], title: &str, folder: &Path) -> io::Res
     write_new(midi, folder, &format!("{} tempo map", file_stem(title)), "mid")
 }
 
-fn write_new(bytes: &[u8], folder: &Path, stem: &str, extension: &str) -> io::Result<PathBuf> {
+pub(crate) fn write_new(bytes: &[u8], folder: &Path, stem: &str, extension: &str) -> io::Result<PathBuf> {
     let mut draft =
         tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| std::fs::File::create_new(path))?;
     draft.write_all(bytes)?;
@@ -261,7 +261,7 @@ fn write_new(bytes: &[u8], folder: &Path, stem: &str, extension: &str) -> io::Re
 }
 
 /// The title, without what a file system would refuse or obey.
-fn file_stem(title: &str) -> String {
+pub(crate) fn file_stem(title: &str) -> String {
     let words = title.split(|letter: char| !letter.is_alphanumeric() && !"'’-,&".contains(letter));
     let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     if words.is_empty() { "Song".into() } else { words.join(" ").chars().take(LONGEST_NAME_CHARS).collect() }

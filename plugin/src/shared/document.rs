@@ -1,6 +1,7 @@
 //! What is saved in the host's project, beside the parameters.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use souffleur_follow::Piece;
@@ -25,6 +26,8 @@ pub(crate) struct Document {
     pub lyrics_text: Option<String>,
     pub set: Set,
     pub window_size: Option<[f32; 2]>,
+    /// The chorus project that is open. It is a file of its own, read when its view is first shown.
+    pub chorus: Option<PathBuf>,
     /// Changed through [`Shared::change_rig`](super::Shared::change_rig).
     pub rig: Rig,
     /// State that we could not read. It is saved in place of ours until the user opens a song.

@@ -21,6 +21,7 @@ use souffleur_song::{CueMessage, Pronunciation, Song};
 pub(crate) use self::document::{Document, Draft};
 pub(crate) use self::set::{Entry, Set, SetChange, followed_part};
 pub(crate) use self::songs::{Opened, Uptake};
+use crate::audition::Audition;
 use crate::jobs::Jobs;
 use crate::outputs::Outbox;
 use crate::remote::Remote;
@@ -65,6 +66,7 @@ pub(crate) struct Snapshot {
 pub(crate) struct Shared {
     pub outbox: Outbox,
     pub inbox: Inbox,
+    pub audition: Audition,
     /// Those that have fired.
     pub osc_cues: ArrayQueue<Arc<CueMessage>>,
     /// The follower is kept where it is.
@@ -105,6 +107,7 @@ impl Shared {
         let shared = Self {
             outbox: Outbox::default(),
             inbox: Inbox::default(),
+            audition: Audition::default(),
             osc_cues: ArrayQueue::new(OSC_CUES),
             holding: false.into(),
             armed: false.into(),

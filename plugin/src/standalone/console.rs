@@ -24,13 +24,15 @@ pub(super) struct Switches {
     pub hush: AtomicBool,
 }
 
-/// All of one length. `out` and `click` are overwritten.
+/// All of one length. `out`, `click` and `chorus` are overwritten.
 pub(super) struct Block<'a> {
     pub band: &'a [f32],
     pub vocal: Option<&'a [f32]>,
     pub out: &'a mut [f32],
     /// Whether or not it is in `out` too.
     pub click: &'a mut [f32],
+    /// The audition, left and right. It is not in `out`, which is mono.
+    pub chorus: [&'a mut [f32]; 2],
 }
 
 pub(super) struct Console {
@@ -64,7 +66,9 @@ impl Console {
 
     /// `send` gets each MIDI message with its offset in the block, in time order.
     pub(super) fn process(&mut self, block: Block, mut send: impl FnMut(u32, &[u8])) {
-        let Block { band, vocal, out, click } = block;
+        let Block { band, vocal, out, click, mut chorus } = block;
+        chorus.iter_mut().for_each(|side| side.fill(0.0));
+        self.plugin.speaker.add_to(&mut chorus, &self.plugin.shared.audition);
         click.fill(0.0);
         let played = self.player.render(&mut [&mut *out], self.rate_hz);
         let Souffleur { shared, params, audio: Some(audio), .. } = &mut self.plugin else { return };

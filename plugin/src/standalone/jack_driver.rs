@@ -12,6 +12,7 @@ use jack::{
 use super::console::{Block, MOST_FRAMES, Seat};
 use super::devices::{DEFAULT, Devices, NOT_CONNECTED, Offer, Survey, problem};
 
+const CHORUS_PORTS: [&str; 2] = ["chorus_left", "chorus_right"];
 const AUDIO: &str = "audio";
 const MIDI: &str = "midi";
 
@@ -68,6 +69,7 @@ impl Link {
             vocal: client.register_port("vocal", AudioIn::default())?,
             out: output("out")?,
             click: output("click")?,
+            chorus: [output(CHORUS_PORTS[0])?, output(CHORUS_PORTS[1])?],
             midi_in: client.register_port("midi_in", MidiIn::default())?,
             midi_out: client.register_port("midi_out", MidiOut::default())?,
             seat: seat.clone(),
@@ -132,7 +134,10 @@ fn plan(client: &Client, devices: &Devices, survey: &mut Survey) -> Vec<Cable> {
     }
     if let Some(id) = &devices.output {
         match channels(id, PortFlags::IS_INPUT) {
-            Ok(ports) => cables.extend(ports.into_iter().take(2).map(|port| (ours("out"), port))),
+            Ok(ports) => {
+                cables.extend(ports.iter().take(2).map(|port| (ours("out"), port.clone())));
+                cables.extend(CHORUS_PORTS.map(ours).into_iter().zip(ports.into_iter().cycle()));
+            }
             Err(cause) => survey.problems.push(problem("output", id, &cause)),
         }
     }
@@ -168,6 +173,7 @@ struct Process {
     vocal: Port<AudioIn>,
     out: Port<AudioOut>,
     click: Port<AudioOut>,
+    chorus: [Port<AudioOut>; 2],
     midi_in: Port<MidiIn>,
     midi_out: Port<MidiOut>,
     seat: Seat,
@@ -179,8 +185,8 @@ impl jack::ProcessHandler for Process {
         let (band, vocal) = (self.band.as_slice(scope), self.vocal.as_slice(scope));
         let (out, click) = (self.out.as_mut_slice(scope), self.click.as_mut_slice(scope));
         let (has_vocal, mut writer) = (self.signs.has_vocal.load(Relaxed), self.midi_out.writer(scope));
-        out.fill(0.0);
-        click.fill(0.0);
+        let [left, right] = self.chorus.each_mut().map(|port| port.as_mut_slice(scope));
+        [&mut *out, &mut *click, &mut *left, &mut *right].into_iter().for_each(|port| port.fill(0.0));
         self.seat.with(|console| {
             self.midi_in.iter(scope).for_each(|message| console.receive(message.bytes));
             for start in (0..band.len()).step_by(MOST_FRAMES) {
@@ -189,7 +195,8 @@ impl jack::ProcessHandler for Process {
                     band: &band[span.clone()],
                     vocal: has_vocal.then_some(&vocal[span.clone()]),
                     out: &mut out[span.clone()],
-                    click: &mut click[span],
+                    click: &mut click[span.clone()],
+                    chorus: [&mut left[span.clone()], &mut right[span]],
                 };
                 console.process(block, |offset, bytes| {
                     // It fails only when the port's buffer is full, and nothing can be done about that here.

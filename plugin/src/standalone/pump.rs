@@ -14,12 +14,12 @@ pub(super) struct Pump {
     midi: Arc<Queues>,
     rate_hz: u32,
     has_vocal: bool,
-    buffers: Box<[[f32; MOST_FRAMES]; 4]>,
+    buffers: Box<[[f32; MOST_FRAMES]; 6]>,
 }
 
 impl Pump {
     pub(super) fn new(seat: Seat, midi: Arc<Queues>, rate_hz: u32, has_vocal: bool) -> Self {
-        Self { seat, midi, rate_hz, has_vocal, buffers: Box::new([[0.0; MOST_FRAMES]; 4]) }
+        Self { seat, midi, rate_hz, has_vocal, buffers: Box::new([[0.0; MOST_FRAMES]; 6]) }
     }
 
     /// `heard` is the band and the vocal microphone, and silence after its end. `play` gets each frame by its index.
@@ -27,9 +27,9 @@ impl Pump {
         &mut self,
         frames: usize,
         mut heard: impl Iterator<Item = [f32; 2]>,
-        mut play: impl FnMut(usize, f32),
+        mut play: impl FnMut(usize, [f32; 2]),
     ) {
-        let (now, [band, vocal, out, click]) = (Instant::now(), &mut *self.buffers);
+        let (now, [band, vocal, out, click, left, right]) = (Instant::now(), &mut *self.buffers);
         self.seat.with(|console| {
             while let Some(message) = self.midi.heard.pop() {
                 console.receive(message.bytes());
@@ -42,12 +42,14 @@ impl Pump {
                     vocal: self.has_vocal.then_some(&vocal[..length]),
                     out: &mut out[..length],
                     click: &mut click[..length],
+                    chorus: [&mut left[..length], &mut right[..length]],
                 };
                 console.process(block, |offset, bytes| {
                     let due = now + Duration::from_secs(start as u64 + u64::from(offset)) / self.rate_hz;
                     Message::new(bytes).and_then(|message| self.midi.to_send.force_push((due, message)));
                 });
-                out[..length].iter().enumerate().for_each(|(index, &sample)| play(start + index, sample));
+                (0..length)
+                    .for_each(|index| play(start + index, [out[index] + left[index], out[index] + right[index]]));
             }
         });
     }
@@ -66,7 +68,7 @@ impl Sink {
         Self { pump, heard, least_backlog: usize::MAX, frames_watched: 0 }
     }
 
-    pub(super) fn run(&mut self, frames: usize, play: impl FnMut(usize, f32)) {
+    pub(super) fn run(&mut self, frames: usize, play: impl FnMut(usize, [f32; 2])) {
         // A late input gets a whole block to catch up, which leaves one gap and not many.
         let taken = if self.heard.slots() >= frames { frames } else { 0 };
         self.pump.run(frames, (0..taken).map_while(|_| self.heard.pop().ok()), play);

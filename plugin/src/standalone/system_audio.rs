@@ -270,9 +270,12 @@ fn output_stream<T: SizedSample + FromSample<f32>>(
     let play = move |samples: &mut [T], _: &_| {
         pulse.beat.store(true, Relaxed);
         samples.fill(T::EQUILIBRIUM);
-        sink.run(samples.len() / channels, |frame, sample| {
-            // Just under full scale, which an integer cannot hold.
-            samples[frame * channels..][..channels.min(2)].fill(T::from_sample_(sample.clamp(-1.0, 0.9999)));
+        sink.run(samples.len() / channels, |frame, [left, right]| {
+            let sides = if channels == 1 { [0.5 * (left + right); 2] } else { [left, right] };
+            for (sample, side) in samples[frame * channels..][..channels].iter_mut().zip(sides) {
+                // Just under full scale, which an integer cannot hold.
+                *sample = T::from_sample_(side.clamp(-1.0, 0.9999));
+            }
         });
     };
     device.build_output_stream(config, play, on_error, Some(LONGEST_SILENCE))

@@ -11,6 +11,7 @@ use nice_plug::prelude::{GuiContextInner, Param, ParamPtr, ParamSetter, PluginAp
 use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
+mod chorus;
 mod remote;
 mod rig;
 mod set_list;
