@@ -196,7 +196,10 @@ fn lay_out(canvas: &Canvas, project: &Project, phrase: usize, width: f32) -> Wor
             pen = pos2(0.0, bottom + if is_new_line { 5.0 * canvas.unit } else { 0.0 });
         }
         let place = Rect::from_min_size(pen, galley.size());
-        pen += Vec2::X * if galley.rows.len() > 1 { width } else { place.width() + 5.0 * canvas.unit };
+        // Japanese is cut where it has no spaces, and should not seem to have any.
+        let is_japanese = lyrics.words[word].text.ends_with(|last| ('\u{3000}'..='\u{9FFF}').contains(&last));
+        let gap = canvas.unit * if is_japanese { 1.0 } else { 5.0 };
+        pen += Vec2::X * if galley.rows.len() > 1 { width } else { place.width() + gap };
         bottom = place.bottom().max(bottom);
         (word, place, galley)
     };

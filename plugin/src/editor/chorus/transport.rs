@@ -81,7 +81,9 @@ impl Desk {
 
     pub(super) fn sung_word(&self, scene: &Scene) -> Option<usize> {
         let prepared = self.work.prepared.as_ref().filter(|_| scene.shared.audition.is_playing())?;
-        prepared.consensus().words().partition_point(|word| word.start_s <= self.transport.position_s).checked_sub(1)
+        // A clicked word is lit from its run-up on.
+        let now_s = self.transport.position_s + RUN_UP_S + 0.001;
+        prepared.consensus().words().partition_point(|word| word.start_s <= now_s).checked_sub(1)
     }
 
     pub(super) fn show_transport(&mut self, canvas: &Canvas, rect: Rect, scene: &Scene) {
