@@ -50,6 +50,8 @@ impl OfflineAligner {
     pub fn for_piece(piece: &Piece, settings: Settings) -> Self {
         let mut engine = Engine::for_piece(piece, settings);
         engine.score.iter_mut().for_each(|score| score.keep_ancestry());
+        engine.score.iter_mut().for_each(|score| score.search_everywhere());
+        engine.words.iter_mut().for_each(|words| words.search_everywhere());
         Self { engine, live: Vec::new(), recording: Vec::new() }
     }
 

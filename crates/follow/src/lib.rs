@@ -10,6 +10,7 @@ mod estimate;
 mod followed;
 mod gate;
 mod novelty;
+mod patrol;
 mod piece;
 mod presence;
 mod probation;

@@ -49,6 +49,7 @@ impl ScoreFollower {
         // A slip lands near where the performers were, which is what keeps us in the right one of two equal passages.
         let slipping = BLOCK_S * (take.cloud_mass * SLIPS_PER_S + take.lost * SLIPS_PER_LOST_S);
         take.unsure_s += BLOCK_S;
+        self.search.look_around(take.place_s, take.sure_place_s);
         if take.anchor.manner.is_some() {
             self.search.add_mass(take.expected_s(), key_prior.map(|p| p * slipping / take.search_scale));
         }

@@ -189,7 +189,12 @@ impl ScoreFollower {
     pub(crate) fn suggest(&mut self, place: Quarters, chance: f32) {
         let place_s = self.timeline.seconds(place);
         let mass = self.search.wandering_keys().map(|share| share * chance / self.take.search_scale);
+        self.search.suggested_s = place_s;
         self.search.add_mass(place_s - 0.2..place_s + 0.6, mass);
+    }
+
+    pub(crate) fn search_everywhere(&mut self) {
+        self.search.search_everywhere();
     }
 
     pub(crate) fn keep_ancestry(&mut self) {

@@ -1,4 +1,4 @@
-//! Two coarse filters over the whole score, in every key.
+//! Two coarse filters over the score, in every key: all of it, or of a long one what the [`Patrol`] chooses.
 //!
 //! `jumped` holds the chance that the performers have gone somewhere that no particle is. `wandering` may leap
 //! anywhere at any moment, so it fits any music in the style of this score about equally well. It is the rival
@@ -11,6 +11,7 @@ use souffleur_listen::simd;
 use super::events::Events;
 use super::evidence::{ByKey, Evidence};
 use crate::DT_S;
+use crate::patrol::Patrol;
 
 pub(super) const BLOCK_FRAMES: usize = 4;
 pub(super) const BLOCK_S: f32 = BLOCK_FRAMES as f32 * DT_S;
@@ -18,6 +19,10 @@ pub(super) const BLOCK_S: f32 = BLOCK_FRAMES as f32 * DT_S;
 const LONGEST_STEP: usize = 3;
 /// Longer rests are searched as if they were this long; nothing in them tells one moment from another.
 const LONGEST_EVENT_S: f32 = 12.0;
+/// 40 s, so that a score of 20 minutes is searched whole.
+const TILE_CELLS: usize = 500;
+/// A visit then lasts about a second.
+const TILES_PER_BLOCK: usize = 2;
 
 const WANDERS_PER_S: f32 = 2.0;
 const WANDERING_KEY_CHANGE: f32 = 0.3;
@@ -83,6 +88,10 @@ pub(super) struct Search {
     wandering_mass: f32,
     wandering_keys: ByKey,
     best_cell: usize,
+    /// Both filters are empty outside its ranges.
+    patrol: Patrol,
+    /// Where other evidence last put the performers.
+    pub suggested_s: f64,
 }
 
 /// What moves between the filters in one block.
@@ -106,6 +115,8 @@ impl Search {
         let cells = cells_of(events);
         let empty = vec![[0.0; _]; cells.len()];
         Self {
+            patrol: Patrol::new(cells.len(), TILE_CELLS, TILES_PER_BLOCK),
+            suggested_s: 0.0,
             cells,
             jumped: empty.clone(),
             wandering: empty,
@@ -117,9 +128,30 @@ impl Search {
     }
 
     pub(super) fn clear(&mut self) {
-        self.jumped.fill([0.0; _]);
-        self.wandering.fill([0.0; _]);
+        for cells in self.patrol.ranges() {
+            self.jumped[cells.clone()].fill([0.0; _]);
+            self.wandering[cells.clone()].fill([0.0; _]);
+        }
+        self.patrol.restart();
+        self.suggested_s = 0.0;
         (self.jumped_mass, self.wandering_mass, self.wandering_keys, self.best_cell) = (0.0, 0.0, [0.0; _], 0);
+    }
+
+    pub(super) fn search_everywhere(&mut self) {
+        self.patrol = Patrol::whole(self.cells.len());
+    }
+
+    /// Chooses the cells of the next block.
+    #[inline(always)]
+    pub(super) fn look_around(&mut self, place_s: f64, sure_place_s: f64) {
+        let believed = [place_s, sure_place_s, self.suggested_s].map(|place_s| self.cells_in(0.0..place_s).end);
+        for cells in self.patrol.turn(believed, |cells| simd::sum(self.jumped[cells].as_flattened())) {
+            // The rival must not lose by what is no longer searched.
+            let left = self.wandering_mass - simd::sum(self.wandering[cells.clone()].as_flattened());
+            self.wandering_mass = left.max(1e-3 * self.wandering_mass);
+            self.jumped[cells.clone()].fill([0.0; _]);
+            self.wandering[cells].fill([0.0; _]);
+        }
     }
 
     pub(super) fn jumped_mass(&self) -> f32 {
@@ -134,7 +166,7 @@ impl Search {
     /// Moves both filters on by a block. Returns the block's likelihood under `wandering`.
     #[inline(always)]
     pub(super) fn step(&mut self, events: &Events, block: &Evidence, ordinary_onset: f32, flow: &Flow) -> f32 {
-        let per_cell = 1.0 / self.cells.len().max(1) as f32;
+        let per_cell = 1.0 / self.patrol.ranges().iter().map(Range::len).sum::<usize>().max(1) as f32;
         let leap = if self.wandering_mass > 0.0 { WANDERS_PER_S * BLOCK_S } else { 1.0 };
         let mut leap_inflow = flow.key_prior.map(|prior| prior * WANDERING_KEY_CHANGE);
         simd::add_scaled(&mut leap_inflow, 1.0 - WANDERING_KEY_CHANGE, &self.wandering_keys);
@@ -145,14 +177,20 @@ impl Search {
         let mut wandering = Sweep::new(steps, stay, leap_inflow.map(|share| share * leap_scale));
 
         let (rest, onset_scale) = (block.rest(), (1.0 - ONSET_DOUBT) / ordinary_onset);
-        let mut sustain = [0.0; _];
         let mut best = (0, 0.0);
-        for (index, cell) in self.cells.iter().enumerate() {
-            let likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
-            jumped.update(&mut self.jumped[index], &likelihood);
-            wandering.update(&mut self.wandering[index], &likelihood);
-            if self.jumped[index].iter().fold(false, |any, &mass| any | (mass > best.1)) {
-                best = (index, self.jumped[index].iter().copied().fold(0.0, f32::max));
+        for cells in self.patrol.ranges() {
+            // A range may begin in the middle of an event.
+            let mut sustain = block.sustain::<16>(events, &events.list[self.cells[cells.start].event as usize], 0);
+            (jumped.behind, wandering.behind) = Default::default();
+            let masses = self.jumped[cells.clone()].iter_mut().zip(&mut self.wandering[cells.clone()]);
+            for ((index, cell), (if_jumped, if_wandering)) in cells.clone().zip(&self.cells[cells.clone()]).zip(masses)
+            {
+                let likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
+                jumped.update(if_jumped, &likelihood);
+                wandering.update(if_wandering, &likelihood);
+                if if_jumped.iter().fold(false, |any, &mass| any | (mass > best.1)) {
+                    best = (index, if_jumped.iter().copied().fold(0.0, f32::max));
+                }
             }
         }
         self.best_cell = best.0;
@@ -188,7 +226,9 @@ impl Search {
     pub(super) fn add_mass(&mut self, places_s: Range<f64>, mass: ByKey) {
         let cells = self.cells_in(places_s);
         let share = 1.0 / cells.len().max(1) as f32;
-        self.jumped[cells].iter_mut().for_each(|cell| simd::add_scaled(cell, share, &mass));
+        for cells in self.patrol.within(cells) {
+            self.jumped[cells].iter_mut().for_each(|cell| simd::add_scaled(cell, share, &mass));
+        }
     }
 }
 

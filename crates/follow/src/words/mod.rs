@@ -10,6 +10,7 @@ pub(crate) mod offline;
 mod readout;
 mod rival;
 pub(crate) mod scout;
+mod searched;
 mod singer;
 mod sounds;
 mod trellis;
@@ -25,9 +26,10 @@ use self::harmony::{ByChord, Harmony};
 use self::highlight::Highlight;
 use self::network::{Dwell, Network};
 use self::rival::{RIVAL_WORDS, Rival};
+use self::searched::{Searched, Snapshot};
 use self::singer::{Chances, Singer, Summary};
 use self::sounds::Ear;
-use self::trellis::{Column, Likelihoods, heaviest, predecessor};
+use self::trellis::{Column, Likelihoods};
 use self::units::Units;
 use crate::presence::Presence;
 use crate::probation::Probation;
@@ -58,7 +60,7 @@ pub(crate) struct WordReading {
 }
 
 struct Heard {
-    masses: Vec<f32>,
+    snapshot: Snapshot,
     chances: Chances,
     summary: Summary,
 }
@@ -67,6 +69,7 @@ pub(crate) struct WordFollower {
     units: Units,
     network: Network,
     rival_network: Network,
+    searched: Searched,
     take: Take,
 }
 
@@ -106,7 +109,6 @@ impl Take {
     fn new(network: &Network, rival_network: &Network) -> Self {
         let mut column = Column::new(network);
         column.wait_in(0);
-        let counts = network.states.last().map_or(0, |state| state.words_begun) as usize + 1;
         Self {
             forecast: column.clone(),
             column,
@@ -121,7 +123,7 @@ impl Take {
             glimpsing_ear: Ear::new(),
             history: VecDeque::new(),
             glimpses: VecDeque::new(),
-            word_masses: vec![0.0; counts],
+            word_masses: vec![0.0; network.counts()],
             centre: 0,
             between_lines: 1.0,
             highlight: Highlight::new(),
@@ -149,11 +151,22 @@ impl WordFollower {
         let units = Units::new(song, pronunciations);
         let network = Network::new(&units, usize::MAX);
         let rival_network = Network::new(&units, RIVAL_WORDS);
-        Self { take: Take::new(&network, &rival_network), units, network, rival_network }
+        Self {
+            take: Take::new(&network, &rival_network),
+            searched: Searched::new(&network),
+            units,
+            network,
+            rival_network,
+        }
+    }
+
+    pub(crate) fn search_everywhere(&mut self) {
+        self.searched = Searched::everywhere(&self.network);
     }
 
     pub(crate) fn restart(&mut self) {
         self.take = Take::new(&self.network, &self.rival_network);
+        self.searched.restart(&self.network);
     }
 
     /// Waits just before `word`.
@@ -181,6 +194,7 @@ impl WordFollower {
             ..Take::new(&self.network, &self.rival_network)
         };
         self.take.column.wait_in(pause);
+        self.searched.restart(&self.network);
         self.take.highlight.words_begun = words_begun;
     }
 
@@ -191,8 +205,8 @@ impl WordFollower {
     /// Other evidence says, with probability `chance`, that `word` is about to be sung.
     pub(crate) fn suggest(&mut self, word: usize, chance: f32) {
         let count = self.units.count_before(word);
-        let entries = self.network.entries_in(self.network.states_of(count..count + 2));
-        self.take.column.enter(entries, chance / self.take.scale);
+        self.searched.suggested = count;
+        self.searched.enter(&self.network, &mut self.take.column, count..count + 2, chance / self.take.scale);
     }
 
     #[inline(always)]
@@ -221,8 +235,8 @@ impl WordFollower {
     fn hear_chords(&mut self, frame: &Frame) -> ByChord {
         let take = &mut self.take;
         let mut expected = [0.0; _];
-        for (unit, mass) in self.units.list.iter().zip(&take.word_masses[1..]) {
-            expected[usize::from(unit.chord)] += mass;
+        for count in self.searched.counts().iter().cloned().flatten().filter(|&count| count > 0) {
+            expected[usize::from(self.units.list[count - 1].chord)] += take.word_masses[count];
         }
         take.harmony.listen(&self.units.chords, frame, &expected, (1.0 - take.lost) * (1.0 - take.between_lines))
     }
@@ -234,10 +248,11 @@ impl WordFollower {
         let jumps_per_s = boldness * (JUMPS_PER_S + JUMPS_PER_S_BETWEEN_LINES * take.between_lines);
         let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
         let slip = boldness * SLIPS_PER_S * DT_S * presence;
-        take.column.enter(&network.entries, jump / take.scale);
-        take.column.enter(network.entries_in(network.states_of(take.expected())), slip / take.scale);
-        take.column.step(network, 0..network.states.len(), likelihoods, take.scale / (1.0 + jump + slip));
-        let likelihood = take.column.mass_in(0..network.states.len()).max(1e-20);
+        let (searched, expected, column) = (&mut self.searched, take.expected(), &mut take.column);
+        searched.look_around(network, column, &take.word_masses, [take.centre, take.sure_words_begun]);
+        searched.enter(network, column, 0..u32::MAX, jump / take.scale);
+        searched.enter(network, column, expected, slip / take.scale);
+        let likelihood = searched.step(network, column, likelihoods, take.scale / (1.0 + jump + slip)).max(1e-20);
         take.scale = likelihood.recip();
 
         let lost = take.lost + DT_S * presence * (LOSSES_PER_S * (1.0 - take.lost) - RETURNS_PER_LOST_S * take.lost);
@@ -249,18 +264,19 @@ impl WordFollower {
     #[inline(always)]
     fn remember_and_adapt(&mut self, voice: &Voice) {
         let take = &mut self.take;
-        let mut masses = Vec::new();
+        let mut snapshot = Snapshot::default();
         if take.history.len() == SETTLING_FRAMES {
             if take.confidence > LEARNING_CONFIDENCE {
-                let newest = heaviest(&take.history[SETTLING_FRAMES - 1].masses);
+                let newest = take.history[SETTLING_FRAMES - 1].snapshot.heaviest();
                 let earlier = take.history.iter().rev().skip(1);
-                let settled = earlier.fold(newest, |state, heard| predecessor(&self.network, &heard.masses, state));
+                let settled = earlier
+                    .fold(newest, |state, heard| take.column.predecessor(&self.network, &heard.snapshot.masses, state));
                 let (oldest, sound) = (&take.history[0], usize::from(self.network.states[settled].sound));
                 take.singer.learn(&oldest.chances, &oldest.summary, sound, LEARNING_RATE);
             }
-            masses = take.history.pop_front().map_or(masses, |oldest| oldest.masses);
+            snapshot = take.history.pop_front().map_or(snapshot, |oldest| oldest.snapshot);
         }
-        take.column.sum_paces_into(&mut masses);
-        take.history.push_back(Heard { masses, chances: voice.phone_states, summary: voice.summary });
+        snapshot.retake(&take.column, &self.searched);
+        take.history.push_back(Heard { snapshot, chances: voice.phone_states, summary: voice.summary });
     }
 }

@@ -156,6 +156,11 @@ impl Network {
         &self.edges[state.edges.start as usize..state.edges.end as usize]
     }
 
+    /// How many different counts of words begun there are.
+    pub(super) fn counts(&self) -> usize {
+        self.states.last().map_or(0, |state| state.words_begun) as usize + 1
+    }
+
     /// The states in which the count of words begun is within `counts`.
     pub(super) fn states_of(&self, counts: Range<u32>) -> Range<usize> {
         let [first, end] =

@@ -23,11 +23,18 @@ impl WordFollower {
     pub(super) fn find_centre(&mut self) {
         let take = &mut self.take;
         take.word_masses.fill(0.0);
-        take.between_lines = 0.0;
-        for (state, mass) in self.network.states.iter().zip(&take.history[take.history.len() - 1].masses) {
-            take.word_masses[state.words_begun as usize] += mass * take.scale;
-            take.between_lines += if state.is_between_lines() { mass * take.scale } else { 0.0 };
+        let (masses, scale) = (&take.history[take.history.len() - 1].snapshot.masses, take.scale);
+        // Summed in registers: through memory, each addition would wait for the last.
+        let (mut between_lines, mut count, mut word_mass) = (0.0, 0, 0.0);
+        for states in self.searched.states() {
+            for (state, mass) in self.network.states[states.clone()].iter().zip(&masses[states.clone()]) {
+                word_mass = mass * scale + if state.words_begun == count { word_mass } else { 0.0 };
+                count = state.words_begun;
+                take.word_masses[count as usize] = word_mass;
+                between_lines += if state.is_between_lines() { mass * scale } else { 0.0 };
+            }
         }
+        take.between_lines = between_lines;
         let mut best = (take.centre, 0.0);
         for (count, &own) in (0_u32..).zip(&take.word_masses).filter(|(_, own)| **own > 1e-3) {
             let favour = if count.abs_diff(take.centre) <= 3 { INCUMBENT_FAVOUR } else { 1.0 };

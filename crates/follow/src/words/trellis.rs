@@ -99,7 +99,11 @@ impl Column {
     /// Spreads `mass` over `entries` by their shares.
     #[inline(always)]
     pub(super) fn enter(&mut self, entries: &[Entry], mass: f32) {
-        let scale = mass / entries.iter().map(|entry| entry.share).sum::<f32>();
+        self.add_by_share(entries, mass / entries.iter().map(|entry| entry.share).sum::<f32>());
+    }
+
+    #[inline(always)]
+    pub(super) fn add_by_share(&mut self, entries: &[Entry], scale: f32) {
         for entry in entries {
             simd::add_scaled(&mut self.masses[entry.state], entry.share * scale, &PACE_PRIOR);
         }
@@ -110,10 +114,17 @@ impl Column {
         simd::sum(self.masses[states].as_flattened())
     }
 
-    #[inline(always)]
-    pub(super) fn sum_paces_into(&self, sums: &mut Vec<f32>) {
-        sums.clear();
-        sums.extend(self.masses.iter().map(|[a, b, c, d]| (a + c) + (b + d)));
+    /// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
+    pub(super) fn predecessor(&self, network: &Network, earlier: &[f32], state: usize) -> usize {
+        let exit = |state: usize| {
+            simd::dot(&self.exits[network.states[state].dwell as usize], &PACE_PRIOR) * network.states[state].haste
+        };
+        let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
+            let from = edge.from as usize;
+            (from, earlier[from] * exit(from) * edge.chance)
+        });
+        let stay = (state, earlier[state] * (1.0 - exit(state)));
+        arrivals.fold(stay, |best, way| if way.1 > best.1 { way } else { best }).0
     }
 }
 
@@ -125,19 +136,7 @@ fn change_pace(masses: ByPace) -> ByPace {
     std::array::from_fn(|pace| (1.0 - 2.0 * change) * masses[pace] + change * (slower[pace] + faster[pace]))
 }
 
-/// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
-pub(super) fn predecessor(network: &Network, earlier: &[f32], state: usize) -> usize {
-    let exits = exit_chances();
-    let exit = |state: usize| {
-        simd::dot(&exits[network.states[state].dwell as usize], &PACE_PRIOR) * network.states[state].haste
-    };
-    let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
-        let from = edge.from as usize;
-        (from, earlier[from] * exit(from) * edge.chance)
-    });
-    arrivals.fold((state, earlier[state] * (1.0 - exit(state))), |best, way| if way.1 > best.1 { way } else { best }).0
-}
-
+#[inline(always)]
 pub(super) fn heaviest(masses: &[f32]) -> usize {
     let most = masses.iter().map(|mass| mass.to_bits()).max().unwrap_or(0);
     masses.iter().position(|mass| mass.to_bits() == most).unwrap_or(0)

@@ -1,5 +1,6 @@
 //! The engine on synthesised performances, whose truth is known.
 
+mod long;
 mod recognition;
 mod rig;
 mod score;

@@ -7,14 +7,14 @@ use souffleur_song::{Chord, Note, Part, Phone, Quarters, Song, Syllable, TempoCh
 
 use crate::{RATE_HZ, engine, follow, follow_with, share};
 
-const VERSES: &str = "We sailed at dawn with nets and salt\nThe sky was made of smoke and stone\n\
+pub(crate) const VERSES: &str = "We sailed at dawn with nets and salt\nThe sky was made of smoke and stone\n\
     My sister sang to fish and stars\nA storm came in to take us home\n\n\
     Six horses stand beside the mill\nThey miss the taste of summer rain\n\
     So call my name and I will ride\nTo see that silver town again";
 const CHORUS: &str = "Hold fast my friend the night is short\nLet every candle face the sea";
 
 /// `text` with a syllable on each note of a tune that is the same for every line, over chords.
-fn set_to_music(text: &str) -> Song {
+pub(crate) fn set_to_music(text: &str) -> Song {
     let mut song = read_lyrics(text).unwrap();
     let pronunciations = souffleur_song::pronounce(&song.lyrics);
     let mut place = 4.0;
@@ -51,14 +51,14 @@ fn plan(song: &Song) -> Plan {
 }
 
 /// Lines `first` up to `end`, from a little before the first's entry.
-fn lines(song: &Song, pause_s: f64, first: usize, end: usize) -> Stretch {
+pub(crate) fn lines(song: &Song, pause_s: f64, first: usize, end: usize) -> Stretch {
     let start = |line: usize| song.lyrics.lines.get(line).and_then(|line| song.lyrics.words[line.words.start].start());
     let before = |line: usize| start(line).map_or(song.length, |start| start - Quarters(1.0));
     Stretch { pause_s, from: before(first), to: before(end) }
 }
 
 /// The share of the time from `from_s` on that is locked within a word of the truth.
-fn followed(estimates: &[Estimate], take: &Performance, from_s: f64) -> f64 {
+pub(crate) fn followed(estimates: &[Estimate], take: &Performance, from_s: f64) -> f64 {
     share(estimates.iter().filter(|estimate| estimate.time_s >= from_s), |estimate| {
         let is_near =
             estimate.held.word.zip(take.word_at(estimate.time_s)).is_some_and(|(a, b)| a.abs_diff(b.word) <= 1);
