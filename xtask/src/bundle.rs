@@ -6,7 +6,7 @@ use clap::{ArgMatches, Command, arg};
 use crate::licences;
 use crate::workspace::Workspace;
 
-const PLUGIN: &str = "souffleur-plugin";
+pub(crate) const PLUGIN: &str = "souffleur-plugin";
 
 pub(crate) fn command() -> Command {
     Command::new("bundle").about("Builds Souffleur.clap and Souffleur.vst3 in target/bundled").args([

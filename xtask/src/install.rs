@@ -9,7 +9,7 @@ use clap::{ArgMatches, Command, arg};
 use crate::bundle;
 use crate::workspace::Workspace;
 
-const BUNDLES: [&str; 2] = ["Souffleur.clap", "Souffleur.vst3"];
+pub(crate) const BUNDLES: [&str; 2] = ["Souffleur.clap", "Souffleur.vst3"];
 
 pub(crate) fn command() -> Command {
     Command::new("install")
@@ -57,7 +57,7 @@ fn install(source: &Path, folder: &Path, name: &str) -> io::Result<()> {
         .or_else(|error| if replacing { fs::rename(&old, &place).and(Err(error)) } else { Err(error) })
 }
 
-fn copy(source: &Path, target: &Path) -> io::Result<()> {
+pub(crate) fn copy(source: &Path, target: &Path) -> io::Result<()> {
     if !source.is_dir() {
         return fs::copy(source, target).map(drop);
     }

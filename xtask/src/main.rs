@@ -4,6 +4,7 @@ mod bundle;
 mod eval;
 mod install;
 mod licences;
+mod package;
 mod standalone;
 mod workspace;
 
@@ -37,6 +38,8 @@ fn run() -> Result<()> {
             bundle::command(),
             install::command(),
             standalone::command(),
+            package::command(),
+            Command::new("licences").about("Checks every dependency's licence against those that are allowed"),
             eval::command(),
             Command::new("bench").about("Measures the CPU time and memory that following takes"),
         ])
@@ -47,6 +50,10 @@ fn run() -> Result<()> {
         Some(("bundle", arguments)) => bundle::run(&workspace, arguments),
         Some(("install", arguments)) => install::run(&workspace, arguments),
         Some(("standalone", arguments)) => standalone::run(&workspace, arguments),
+        Some(("package", _)) => package::run(&workspace),
+        Some(("licences", _)) => {
+            licences::check(&workspace.root).map(|crates| println!("All {crates} crates are allowed."))
+        }
         Some(("eval", arguments)) => eval::run(&workspace, arguments),
         Some(("bench", _)) => workspace.cargo(&["bench", "--package", "souffleur", "--bench", "engine"]),
         _ => unreachable!("clap accepts only the commands above"),

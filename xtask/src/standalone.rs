@@ -8,7 +8,8 @@ use clap::{ArgMatches, Command, arg, value_parser};
 
 use crate::workspace::{self, Workspace};
 
-const BINARY: &str = "souffleur-standalone";
+pub(crate) const BINARY: &str = "souffleur-standalone";
+pub(crate) const FEATURE: &str = "souffleur-plugin/standalone";
 
 pub(crate) fn command() -> Command {
     let passed_on = arg!([ARGUMENTS]... "Go to the application").trailing_var_arg(true).allow_hyphen_values(true);
@@ -18,7 +19,7 @@ pub(crate) fn command() -> Command {
         .arg(passed_on.value_parser(value_parser!(OsString)))
 }
 
-pub(crate) fn run(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
+pub(crate) fn require_headers() -> Result<()> {
     if cfg!(target_os = "linux") {
         let found = std::process::Command::new("pkg-config").args(["--exists", "alsa", "jack"]).status();
         ensure!(
@@ -27,6 +28,11 @@ pub(crate) fn run(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
              apt install pkg-config libasound2-dev libjack-jackd2-dev"
         );
     }
+    Ok(())
+}
+
+pub(crate) fn run(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
+    require_headers()?;
     let package = ["--package", "souffleur-plugin", "--features", "standalone"];
     workspace.cargo(&[&["build", "--release", "--bin", BINARY], &package[..]].concat())?;
     let path = workspace.target.join("release").join(format!("{BINARY}{EXE_SUFFIX}"));

@@ -22,8 +22,13 @@ impl Workspace {
     }
 
     pub(crate) fn cargo(&self, arguments: &[&str]) -> Result<()> {
-        let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
-        run(Command::new(cargo).args(arguments).current_dir(&self.root))
+        run(self.cargo_command().args(arguments))
+    }
+
+    pub(crate) fn cargo_command(&self) -> Command {
+        let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+        cargo.current_dir(&self.root);
+        cargo
     }
 
     /// Builds the `souffleur` command for release, and gives its path.

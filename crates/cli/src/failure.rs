@@ -1,6 +1,8 @@
 //! Why a command stopped, and the exit code that tells a script so.
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::io;
+use std::panic::{PanicHookInfo, UnwindSafe, catch_unwind};
 
 use souffleur_listen::AudioError;
 use souffleur_song::ReadError;
@@ -20,7 +22,7 @@ pub(crate) enum Failure {
     Cancelled {
         code: u8,
     },
-    /// A panic that was caught, so that other work could go on.
+    /// A panic that was caught.
     Fault(String),
     /// Each has been reported, and `code` is the highest of theirs.
     Pairs {
@@ -48,6 +50,22 @@ impl Failure {
     }
 }
 
+/// Runs `work`, and reports its failure or its panic.
+pub(crate) fn exit_code(work: impl FnOnce() -> Outcome + UnwindSafe) -> u8 {
+    let fault = |_| Err(Failure::Fault("this is a fault in Souffleur, not a mistake of yours".to_owned()));
+    catch_unwind(work).unwrap_or_else(fault).map_or_else(Failure::report, |()| 0)
+}
+
+/// In place of the standard hook, because a panic's message can quote a user's text.
+pub(crate) fn describe_panic(panic: &PanicHookInfo) {
+    let place = panic.location().map_or_else(String::new, |place| format!(" at {place}"));
+    print_aside(&format!("fault{place}: {}\n", printable(panic.payload_as_str().unwrap_or("no message"))));
+    let backtrace = Backtrace::capture();
+    if backtrace.status() == BacktraceStatus::Captured {
+        print_aside(&backtrace.to_string());
+    }
+}
+
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
         Self::Input(error.to_string())
@@ -57,5 +75,17 @@ impl From<ReadError> for Failure {
 impl From<AudioError> for Failure {
     fn from(error: AudioError) -> Self {
         Self::Input(error.to_string())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_and_bad_input_have_different_codes() {
+        assert_eq!(exit_code(|| Ok(())), 0);
+        assert_eq!(exit_code(|| Err(Failure::Input("song.mid is empty".to_owned()))), 3);
+        assert_eq!(exit_code(|| panic!("a bug")), 101);
     }
 }

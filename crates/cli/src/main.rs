@@ -2,10 +2,12 @@
 
 mod align;
 mod chorus;
+mod completions;
 mod convert;
 mod demo;
 mod failure;
 mod follow;
+mod help;
 mod identify;
 mod input;
 mod inspect;
@@ -23,7 +25,14 @@ use std::process::ExitCode;
 
 use clap::Command;
 
+use crate::failure::{Failure, Outcome};
+
 fn main() -> ExitCode {
+    std::panic::set_hook(Box::new(failure::describe_panic));
+    ExitCode::from(failure::exit_code(run))
+}
+
+fn command() -> Command {
     let command = Command::new("souffleur")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Listens to a performance, and knows where in the song it is")
@@ -40,8 +49,13 @@ fn main() -> ExitCode {
             set_list::command(),
             chorus::command(),
             demo::command(),
+            completions::command(),
         ]);
-    let outcome = match command.try_get_matches() {
+    help::with_examples(command)
+}
+
+fn run() -> Outcome {
+    match command().try_get_matches() {
         Ok(matches) => match matches.subcommand() {
             Some(("follow", arguments)) => follow::run(arguments),
             Some(("align", arguments)) => align::run(arguments),
@@ -53,10 +67,10 @@ fn main() -> ExitCode {
             Some(("set-list", arguments)) => set_list::run(arguments),
             Some(("chorus", arguments)) => chorus::run(arguments),
             Some(("demo", arguments)) => demo::run(arguments),
+            Some(("completions", arguments)) => completions::run(arguments),
             _ => unreachable!("clap accepts only the verbs above"),
         },
         Err(help) if !help.use_stderr() => terminal::print(&help.to_string()),
-        Err(usage) => Err(failure::Failure::Usage(usage)),
-    };
-    ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))
+        Err(usage) => Err(Failure::Usage(usage)),
+    }
 }

@@ -1,6 +1,7 @@
 //! The built command, as a user runs it.
 
 mod chorus;
+mod help;
 mod identify;
 mod set_list;
 mod songs;

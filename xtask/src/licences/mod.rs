@@ -1,9 +1,16 @@
 //! The notices that must go with the plugin, because it embeds what they cover.
 
+mod allowed;
+mod dependencies;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use cargo_metadata::{CargoOpt, MetadataCommand};
+
+pub(crate) use self::allowed::check;
+use crate::bundle::PLUGIN;
 
 const FOLDER: &str = "Souffleur-licences";
 /// Each file's path from the workspace's root, and its name as shipped.
@@ -29,10 +36,24 @@ pub(crate) fn ship(root: &Path, bundled: &Path) -> Result<()> {
     Ok(())
 }
 
+/// As [`ship`], with the notices of every crate in the plugin, the standalone and the command.
+pub(crate) fn ship_with_dependencies(root: &Path, folder: &Path) -> Result<()> {
+    ship(root, folder)?;
+    let metadata = this_system(root).features(CargoOpt::AllFeatures).exec()?;
+    let file = folder.join(FOLDER).join("dependencies.txt");
+    fs::write(&file, dependencies::notices(&metadata, &["souffleur", PLUGIN])?)
+        .with_context(|| format!("{} cannot be written", file.display()))
+}
+
+/// Without the filter, cargo would fetch every other system's dependencies.
+fn this_system(root: &Path) -> MetadataCommand {
+    let mut command = MetadataCommand::new();
+    command.current_dir(root).other_options(["--filter-platform", "host-tuple"].map(String::from));
+    command
+}
+
 fn font_licence(root: &Path) -> Result<PathBuf> {
-    // Without the filter, cargo would fetch every other system's dependencies.
-    let this_system = ["--filter-platform", "host-tuple"].map(String::from);
-    let metadata = cargo_metadata::MetadataCommand::new().current_dir(root).other_options(this_system).exec()?;
+    let metadata = this_system(root).exec()?;
     let font = metadata.packages.iter().find(|package| package.name == FONT_PACKAGE);
     let font = font.with_context(|| format!("{FONT_PACKAGE} is not a dependency, so the font's licence is unknown"))?;
     Ok(font.manifest_path.with_file_name("fonts").join("LICENSE-Inter.txt").into())
