@@ -31,7 +31,21 @@ CHATTER = "Did you see them last year? I think the bar is over there. No, she sa
 
 
 def decode(source: Path | str, *options: str, data: bytes | None = None) -> Samples:
-    command = ["ffmpeg", "-v", "error", "-i", str(source), *options, "-ac", "1", "-ar", str(RATE_HZ), "-f", "f32le", "-"]
+    command = [
+        "ffmpeg",
+        "-v",
+        "error",
+        "-i",
+        str(source),
+        *options,
+        "-ac",
+        "1",
+        "-ar",
+        str(RATE_HZ),
+        "-f",
+        "f32le",
+        "-",
+    ]
     raw = subprocess.run(command, input=data, capture_output=True, check=True).stdout
     return np.frombuffer(raw, np.float32).astype(np.float64)
 

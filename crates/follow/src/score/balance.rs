@@ -20,6 +20,7 @@ const LOSSES_PER_S: f32 = 0.003;
 /// Nepers. The particles see finer detail than their rival, and would win on that alone.
 const LOST_HANDICAP_PER_S: f32 = 0.6;
 const RETURNS_PER_LOST_S: f32 = 0.1;
+const FRESH_STARTS_PER_S: f32 = 0.1;
 const FRESH_STARTS_PER_LOST_S: f32 = 0.1;
 const LEAST_PROPOSAL_SHARE: f32 = 0.003;
 /// Nepers against a place in a take that only a jump can have led to.
@@ -79,6 +80,8 @@ impl ScoreFollower {
         take.cloud.scale((tracked / total + returning) / take.cloud.mass().max(1e-30));
         let waiting = take.lost * FRESH_STARTS_PER_LOST_S * BLOCK_S;
         take.lost -= returning + waiting;
+        // Hum or chatter can fit some place tolerably for ever, and must not use up the chance of the start.
+        let waiting = waiting + if take.anchor.manner.is_none() { FRESH_STARTS_PER_S * BLOCK_S } else { 0.0 };
 
         if let Some(proposal) = self.search.take_proposal(LEAST_PROPOSAL_SHARE * (tracked + jumped)) {
             self.adopt(&Proposal { mass: proposal.mass / total, ..proposal });

@@ -1,5 +1,7 @@
 //! One position out of many particles.
 
+use std::ops::Range;
+
 use super::cloud::Particle;
 use super::events::Events;
 
@@ -14,6 +16,8 @@ const DRUMS_SOONER_S: f32 = 0.03;
 const FREE_NOTE_S: f32 = 0.45;
 const FREE_NOTE_TRUST: f32 = 0.45;
 const SLOWING_SHARE: f32 = 0.33;
+/// While nothing fits well, performers have more often gone on than jumped.
+const EXPECTED_FAVOUR: f32 = 3.0;
 const INCUMBENT_FAVOUR: f32 = 2.0;
 
 #[derive(Clone, Copy)]
@@ -38,11 +42,12 @@ pub(super) struct Readout {
 
 impl Readout {
     /// `previous_s` wins close calls, so that the position does not flicker between two equal places.
+    /// `expected_s` is where the performers can be without a jump.
     pub(super) fn read(
         &mut self,
         events: &Events,
         particles: &[Particle],
-        previous_s: f64,
+        (previous_s, expected_s): (f64, Range<f64>),
         delay_s: f32,
     ) -> Option<Consensus> {
         let leader = *particles.iter().max_by(|a, b| a.weight.total_cmp(&b.weight))?;
@@ -51,7 +56,7 @@ impl Readout {
         self.votes.extend(
             particles.iter().filter(|p| p.weight > 1e-3 * leader.weight).map(|p| (p.place_s(events), p.weight)),
         );
-        let centre_s = self.densest(reach_s, previous_s);
+        let centre_s = self.densest(reach_s, previous_s, &expected_s);
 
         self.votes.clear();
         let mut consensus =
@@ -101,7 +106,7 @@ impl Readout {
         self.votes.push((place_s.clamp(end_s + 1e-6, end_s + ahead_s / 2.0), particle.weight * crossed));
     }
 
-    fn densest(&mut self, reach_s: f64, previous_s: f64) -> f64 {
+    fn densest(&mut self, reach_s: f64, previous_s: f64, expected_s: &Range<f64>) -> f64 {
         self.votes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut first, mut mass, mut moment) = (0, 0.0, 0.0);
         let mut best = (previous_s, 0.0);
@@ -116,6 +121,7 @@ impl Readout {
             let centre_s = moment / mass;
             let favoured =
                 mass * if (centre_s - previous_s).abs() < 2.0 * reach_s { f64::from(INCUMBENT_FAVOUR) } else { 1.0 };
+            let favoured = favoured * if expected_s.contains(&centre_s) { f64::from(EXPECTED_FAVOUR) } else { 1.0 };
             if favoured > best.1 {
                 best = (centre_s, favoured);
             }

@@ -12,7 +12,8 @@ impl ScoreFollower {
     /// `foreign` is how much of the frame is unexplained if the performers are not playing.
     pub(super) fn read(&mut self, foreign: f32) -> Reading {
         let take = &mut self.take;
-        let consensus = take.readout.read(&self.events, &take.cloud.particles, take.place_s, take.delay_s);
+        let favoured_s = (take.place_s, take.expected_s());
+        let consensus = take.readout.read(&self.events, &take.cloud.particles, favoured_s, take.delay_s);
         if take.played_s < UNDER_WAY_S {
             if consensus.is_none_or(|consensus| consensus.leader.stopped) {
                 take.played_s = 0.0;

@@ -24,7 +24,7 @@ use souffleur_song::{Pronunciation, Song};
 
 use self::harmony::{ByChord, Harmony};
 use self::highlight::Highlight;
-use self::network::{Dwell, Network};
+use self::network::{Entry, Network};
 use self::rival::{RIVAL_WORDS, Rival};
 use self::searched::{Searched, Snapshot};
 use self::singer::{Chances, Singer, Summary};
@@ -46,6 +46,8 @@ const OBSCURE_JUMP_SHARE: f32 = 0.01;
 const JUMPS_PER_S: f32 = 0.0002;
 const JUMPS_PER_S_BETWEEN_LINES: f32 = 0.0005;
 const SLIPS_PER_S: f32 = 0.001;
+const FRESH_STARTS_PER_S: f32 = 0.02;
+const FRESH_STARTS_PER_LOST_S: f32 = 0.5;
 const LOSSES_PER_S: f32 = 0.005;
 const RETURNS_PER_LOST_S: f32 = 0.05;
 const OBSCURITY_MEMORY_S: f32 = 15.0;
@@ -182,9 +184,7 @@ impl WordFollower {
     }
 
     fn wait_after(&mut self, words_begun: u32) {
-        let before = &self.network.states[..self.network.states_of(0..words_begun + 1).end];
-        let pause =
-            before.iter().rposition(|state| matches!(state.dwell, Dwell::Break | Dwell::WordPause)).unwrap_or(0);
+        let pause = self.network.pause_after(words_begun);
         let singer = self.take.singer.clone();
         self.take = Take {
             singer,
@@ -248,6 +248,12 @@ impl WordFollower {
         let jumps_per_s = boldness * (JUMPS_PER_S + JUMPS_PER_S_BETWEEN_LINES * take.between_lines);
         let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
         let slip = boldness * SLIPS_PER_S * DT_S * presence;
+        // Chatter before the song can fit some of the words, and must not use up the chance of the start.
+        if let Some(words_begun) = take.awaited_in {
+            let fresh_start = (FRESH_STARTS_PER_S + FRESH_STARTS_PER_LOST_S * take.lost) * DT_S * presence;
+            take.column
+                .enter(&[Entry { state: network.pause_after(words_begun), share: 1.0 }], fresh_start / take.scale);
+        }
         let (searched, expected, column) = (&mut self.searched, take.expected(), &mut take.column);
         searched.look_around(network, column, &take.word_masses, [take.centre, take.sure_words_begun]);
         searched.enter(network, column, 0..u32::MAX, jump / take.scale);

@@ -168,6 +168,12 @@ impl Network {
         first..end
     }
 
+    /// Where a singer waits who has begun this many words.
+    pub(super) fn pause_after(&self, words_begun: u32) -> usize {
+        let before = &self.states[..self.states_of(0..words_begun + 1).end];
+        before.iter().rposition(|state| matches!(state.dwell, Dwell::Break | Dwell::WordPause)).unwrap_or(0)
+    }
+
     pub(super) fn entries_in(&self, states: Range<usize>) -> &[Entry] {
         let [first, end] =
             [states.start, states.end].map(|state| self.entries.partition_point(|entry| entry.state < state));

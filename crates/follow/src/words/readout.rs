@@ -11,6 +11,8 @@ use crate::DT_S;
 const LEAD_FRAMES: usize = 3;
 const SURE: f32 = 0.85;
 
+/// While nothing fits well, a singer has more often gone on than jumped.
+const EXPECTED_FAVOUR: f32 = 10.0;
 const INCUMBENT_FAVOUR: f32 = 4.0;
 const GRACE_S: f32 = 0.4;
 const OVERDUE_SHARE: f32 = 0.8;
@@ -38,6 +40,7 @@ impl WordFollower {
         let mut best = (take.centre, 0.0);
         for (count, &own) in (0_u32..).zip(&take.word_masses).filter(|(_, own)| **own > 1e-3) {
             let favour = if count.abs_diff(take.centre) <= 3 { INCUMBENT_FAVOUR } else { 1.0 };
+            let favour = favour * if take.expected().contains(&count) { EXPECTED_FAVOUR } else { 1.0 };
             let mass = favour * (own + mass_near(&take.word_masses, count, 2));
             if mass > best.1 {
                 best = (count, mass);
@@ -86,7 +89,8 @@ impl WordFollower {
         take.confidence = take.probation.temper(odds / (1.0 + odds), presence * 0.7);
         take.unsure_sung_s += presence * DT_S;
         if take.confidence > SURE {
-            (take.sure_words_begun, take.unsure_sung_s, take.awaited_in) = (lit, 0.0, None);
+            (take.sure_words_begun, take.unsure_sung_s) = (lit, 0.0);
+            take.awaited_in.take_if(|awaited| awaited.abs_diff(lit) > NEAR_WORDS);
         }
     }
 

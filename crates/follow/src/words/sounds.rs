@@ -47,7 +47,8 @@ const CLEAR_WEIGHT: f32 = 0.58;
 const OTHER_SOUND_CHANCE: f32 = 0.1;
 const PRESENCE_WEIGHT: f32 = 0.2;
 const LEAST_VOICE_RATIO: f32 = 0.05;
-const LEAST_PAUSE_RATIO: f32 = 0.03;
+/// A crowd or a reverberant tail can sound like a voice all through a pause.
+const LEAST_PAUSE_RATIO: f32 = 0.1;
 const AD_LIB_COST: f32 = 0.4;
 
 /// Row `p` holds how often phone `p` of the lyrics comes out as each phone.
