@@ -2,14 +2,15 @@
 //!
 //! It needs ffmpeg with rubberband, and the corpus: `SOUFFLEUR_CORPUS` names it, if that is not `../shared/eval`.
 
+mod corpus;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
+use corpus::{NAMES, data, decode, each};
 use souffleur_chorus::{Audio, Backing, NotLinedUp};
 
-const NAMES: [&str; 6] = ["a/ani_2", "a/fdps_2", "a/geniusturtle_4", "b/bobon_3", "b/leon_1", "b/tammy_1"];
 const SOURCE_S: f64 = 24.0;
 const EXCERPT_S: f64 = 20.0;
 const RATE_HZ: u32 = 44_100;
@@ -27,29 +28,12 @@ struct Recording {
 }
 
 static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
-    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/eval");
-    let corpus = std::env::var_os("SOUFFLEUR_CORPUS").map_or_else(beside, PathBuf::from);
     each(&NAMES, |name| {
-        let path = corpus.join(format!("data/takes-{name}.ogg"));
+        let path = data(&format!("takes-{name}.ogg"));
         let [backing, voice] = [0, 1].map(|channel| decode(&path, channel, RATE_HZ));
         Recording { path, backing: Backing::new(backing), voice }
     })
 });
-
-fn each<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        indices.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
-    };
-    let mut results: Vec<_> = std::thread::scope(|scope| {
-        let workers: Vec<_> =
-            (0..std::thread::available_parallelism().unwrap().get()).map(|_| scope.spawn(worker)).collect();
-        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
-    });
-    results.sort_by_key(|result| result.0);
-    results.into_iter().map(|result| result.1).collect()
-}
 
 fn ffmpeg(format: &str, input: &Path, options: &str, output: &Path) -> Vec<f32> {
     let mut command = Command::new("ffmpeg");
@@ -58,11 +42,6 @@ fn ffmpeg(format: &str, input: &Path, options: &str, output: &Path) -> Vec<f32> 
     let done = command.output().expect("ffmpeg is installed");
     assert!(done.status.success(), "{command:?}: {}", String::from_utf8_lossy(&done.stderr));
     done.stdout.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
-}
-
-fn decode(path: &Path, channel: usize, rate_hz: u32) -> Audio {
-    let options = format!("-af pan=mono|c0=c{channel} -ar {rate_hz} -f f32le");
-    Audio { rate_hz, samples: ffmpeg("-vn", path, &options, Path::new("-")) }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
