@@ -3,6 +3,7 @@
 use souffleur_listen::{ANALYSIS_RATE_HZ, Frame, SHORT_WINDOW, simd};
 
 use crate::DT_S;
+use crate::fading::flushed;
 
 /// Kick, snare body and toms, snare wires, cymbals.
 pub(crate) const BAND_COUNT: usize = 4;
@@ -71,7 +72,7 @@ impl Beat {
             (*before, *last) = (*last, level);
         }
         let rate = (1.0 / (self.frames as f32 + 20.0)).max(DT_S / MEMORY_S);
-        self.correlation.iter_mut().for_each(|value| *value *= 1.0 - DT_S / MEMORY_S);
+        self.correlation.iter_mut().for_each(|value| *value = flushed(*value * (1.0 - DT_S / MEMORY_S)));
         for (band, (low_hz, high_hz)) in BAND_EDGES_HZ.into_iter().enumerate() {
             let bins =
                 (low_hz * SHORT_WINDOW).div_ceil(ANALYSIS_RATE_HZ)..high_hz * SHORT_WINDOW / ANALYSIS_RATE_HZ + 1;
@@ -81,7 +82,7 @@ impl Beat {
                 * scale
                 * (0.04 + 0.3 / (bins.len() as f32).sqrt());
             let excess = attack - self.attack_means[band];
-            self.attack_means[band] += rate * excess;
+            self.attack_means[band] = flushed(self.attack_means[band] + rate * excess);
             self.attack_powers[band] += rate * (excess * excess + 1e-5 - self.attack_powers[band]);
             self.attacks[band] = excess / self.attack_powers[band].sqrt().max(flicker);
             let history = &mut self.history[band];

@@ -152,8 +152,11 @@ impl Engine {
         if let Some(singing) = &mut self.singing {
             let voice = sound.voice.unwrap_or_else(|| singing.model.hear(vocal));
             singing.presence.step(voice, self.settings.voice_sensitivity);
-            let melody = singing.melody.step(vocal, voice);
-            estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
+            // An engine on trial shows nobody its pitch.
+            if sound.voice.is_none() {
+                let melody = singing.melody.step(vocal, voice);
+                estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
+            }
         }
         let (notes, words) = simd::vectorised(
             #[inline(always)]

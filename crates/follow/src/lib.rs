@@ -7,6 +7,7 @@ mod alignment;
 mod beat;
 mod engine;
 mod estimate;
+mod fading;
 mod followed;
 mod gate;
 mod novelty;

@@ -2,6 +2,7 @@
 
 use crate::DT_S;
 use crate::beat::Beat;
+use crate::fading::flushed;
 
 /// A step of 16 ms at 120 beats a minute.
 const PHASES: usize = 32;
@@ -43,7 +44,7 @@ impl Pulse {
         }
         let behind = nearest_turn(self.beat_angle - self.shown_angle);
         let step = if self.is_heard { (0.1 * behind).clamp(-SLEW * turn, SLEW * turn) } else { behind };
-        self.shown_angle = (self.shown_angle + step).rem_euclid(1.0);
+        self.shown_angle = flushed(self.shown_angle + step).rem_euclid(1.0);
         self.is_heard = beat.salience(period_s) > if self.is_heard { GONE } else { HEARD };
         self.is_heard.then(|| (self.wheel - self.shown_angle + ATTACK_DELAY_S / period_s + 1.0).fract())
     }
@@ -54,7 +55,7 @@ impl Pulse {
         for (index, weight) in self.weights.iter_mut().enumerate() {
             let since_s = (self.wheel - angle(index)).rem_euclid(1.0) * period_s;
             let accents = (0..4).map(|back| beat.accent(since_s + back as f32 * period_s) * (1.0 - 0.2 * back as f32));
-            *weight += rate * (accents.sum::<f32>() - *weight);
+            *weight = flushed(*weight + rate * (accents.sum::<f32>() - *weight));
         }
         let strongest = self.weights.iter().fold(0.0_f32, |most, &weight| most.max(weight));
         let merit = |&index: &usize| {

@@ -2,6 +2,11 @@
 //!
 //! The loops keep a fixed number of separate sums, so every processor adds in the same order and gets the same bits.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(test)]
+mod tests;
+
 const LANES: usize = 16;
 /// Adding this to a small number leaves the nearest whole number in the low bits of the sum.
 pub(crate) const ROUNDER: f32 = 12_582_912.0;
@@ -17,7 +22,32 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
             self.0()
         }
     }
-    pulp::Arch::new().dispatch(Work(work))
+    instruction_set().dispatch(Work(work))
+}
+
+#[inline(always)]
+fn instruction_set() -> pulp::Arch {
+    #[cfg(test)]
+    if tests::IS_PORTABLE.get() {
+        return pulp::Arch::Scalar;
+    }
+    pulp::Arch::new()
+}
+
+/// A matrix of signed bytes, row by row, times `inputs`. The sums wrap.
+#[inline(always)]
+pub(crate) fn multiply_bytes(rows: &[u8], inputs: &[i16], sums: &mut [i32]) {
+    #[cfg(target_arch = "x86_64")]
+    let done = match instruction_set() {
+        pulp::Arch::V3(avx2) => avx2::multiply_bytes(avx2, rows, inputs, sums),
+        _ => 0,
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let done = 0;
+    for (sum, row) in sums.iter_mut().zip(rows.chunks_exact(inputs.len())).skip(done) {
+        let products = row.iter().zip(inputs).map(|(&weight, &input)| i32::from(weight as i8) * i32::from(input));
+        *sum = products.fold(0, i32::wrapping_add);
+    }
 }
 
 #[inline(always)]

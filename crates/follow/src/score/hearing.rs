@@ -8,6 +8,7 @@ use super::events::{CHROMA_FIFTH, HARMONICS};
 use super::evidence::{Evidence, KEY_PADDING};
 use crate::DT_S;
 use crate::beat::Beat;
+use crate::fading::flushed;
 
 const TUNING_MEMORY_S: f32 = 15.0;
 /// Past 50 cents, so that a band at exactly a quarter tone does not flip between two keys.
@@ -107,7 +108,7 @@ impl Hearing {
         self.recent.rotate_right(1);
         self.recent[0] = amplitudes;
         let size = simd::dot(&rise, &rise).sqrt();
-        self.typical_rise += (size - self.typical_rise) * DT_S / 3.0;
+        self.typical_rise = flushed(self.typical_rise + (size - self.typical_rise) * DT_S / 3.0);
         let scale = 1.0 / (0.5 * size + 0.7 * self.typical_rise + 0.5);
         let mean = 0.3 * simd::sum(&rise) / SEMITONE_COUNT as f32;
         (self.levels, self.rises, self.chroma) = (whitened, rise.map(|rise| (rise - mean) * scale), chroma);

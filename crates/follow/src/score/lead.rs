@@ -6,6 +6,7 @@ use super::evidence::{Evidence, KEY_PADDING, SLOTS};
 use super::hearing::Hearing;
 use super::syllables::ByPhone;
 use crate::DT_S;
+use crate::fading::flushed;
 use crate::novelty::familiarity;
 use crate::presence::Presence;
 
@@ -112,8 +113,8 @@ impl Lead {
         coverage: f32,
         evidence: &mut Evidence,
     ) -> f32 {
-        self.recent_presence += (voice.presence() - self.recent_presence) * DT_S;
-        self.singer = (self.singer * (1.0 - DT_S / 90.0)).max(((self.recent_presence - 0.3) * 2.5).min(1.0));
+        self.recent_presence = flushed(self.recent_presence + (voice.presence() - self.recent_presence) * DT_S);
+        self.singer = flushed(self.singer * (1.0 - DT_S / 90.0)).max(((self.recent_presence - 0.3) * 2.5).min(1.0));
         let reliance = self.singer * (1.0 - 0.7 * coverage);
         let priors = VoiceModel::state_priors();
         let voiced = voice.presence().max(1e-9);

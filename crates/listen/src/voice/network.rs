@@ -51,13 +51,10 @@ fn convolve(layer: &Layer, history: &mut VecDeque<Activations>, newest: Activati
 
 #[inline(always)]
 fn multiply<const N: usize>(layer: &Layer, inputs: &[i16]) -> [f32; N] {
-    let mut outputs = [0.0; N];
-    for (index, (output, row)) in outputs.iter_mut().zip(layer.rows.chunks_exact(inputs.len())).enumerate() {
-        let mut sum = 0_i32;
-        for (&weight, &input) in row.iter().zip(inputs) {
-            sum = sum.wrapping_add(i32::from(weight as i8) * i32::from(input));
-        }
-        *output = sum as f32 * (layer.scales[index] / STEPS_PER_UNIT) + layer.biases[index];
+    let (mut sums, mut outputs) = ([0; N], [0.0; N]);
+    simd::multiply_bytes(layer.rows, inputs, &mut sums);
+    for ((output, &sum), (scale, bias)) in outputs.iter_mut().zip(&sums).zip(layer.scales.iter().zip(&layer.biases)) {
+        *output = sum as f32 * (scale / STEPS_PER_UNIT) + bias;
     }
     outputs
 }

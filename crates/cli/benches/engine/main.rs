@@ -3,6 +3,11 @@
 //! The plugin's two threads are played by one, so that their times add up and each audio call meets caches that
 //! the engine has just used. Each case runs in a new process, so that its memory and its cold start are its own.
 
+mod denormals;
+mod loads;
+mod songs;
+
+use std::cell::LazyCell;
 use std::fs::{self, File};
 use std::hint::black_box;
 use std::io::{BufReader, Read};
@@ -15,32 +20,47 @@ use cpu_time::ProcessTime;
 use peak_alloc::PeakAlloc;
 use souffleur_demo::Plan;
 use souffleur_follow::{Engine, GateState, Settings};
-use souffleur_listen::{Analyser, Frame};
-use souffleur_song::{Bar, Line, Note, Part, Quarters, Song, Syllable, Word};
+use souffleur_listen::{Analyser, AudioFile, Frame};
+use souffleur_song::Song;
+
+use crate::songs::Kind;
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
 
 const BLOCK_SAMPLES: usize = 64;
 const RING_FRAMES: usize = 64;
-/// Five minutes of 4/4 at 120 quarters a minute.
-const BAR_COUNT: u32 = 150;
 const WORD_COUNT: usize = 1_000;
-const WORDS_PER_LINE: usize = 7;
 const RATE_HZ: u32 = 48_000;
 
-const SCORE: &str = "score alone";
-const BOTH: &str = "score with lyrics";
-const LYRICS: &str = "lyrics alone";
+const CASES: [Kind; 3] = [Kind::Score, Kind::Both, Kind::Lyrics];
 
 fn main() {
-    if let [_, flag, case, recording] = &std::env::args().collect::<Vec<_>>()[..]
-        && flag == "--case"
-    {
-        return measure(case, Path::new(recording));
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["--case", name, recording] => {
+            let kind = CASES.into_iter().find(|kind| kind.name() == name).expect("the case is one of ours");
+            measure(kind, Path::new(recording));
+        }
+        ["--recording", song, audio] => time_recording(Path::new(song), Path::new(audio)),
+        ref parts => {
+            let recordings = LazyCell::new(loads::Recordings::new);
+            for &part in if parts.is_empty() { &["songs", "lengths", "set-lists", "silence"] } else { parts } {
+                match part {
+                    "songs" => five_minute_songs(),
+                    "lengths" => loads::lengths(&recordings),
+                    "set-lists" => loads::set_lists(&recordings),
+                    "silence" => loads::silence(&recordings),
+                    _ => panic!("the parts are songs, lengths, set-lists and silence, not {part}"),
+                }
+            }
+        }
     }
+}
+
+fn five_minute_songs() {
     let recording = tempfile::NamedTempFile::new().expect("there is a folder for temporary files");
-    for (played, cases) in [(SCORE, &[SCORE][..]), (BOTH, &[BOTH, LYRICS])] {
+    for (played, cases) in [(Kind::Score, &CASES[..1]), (Kind::Both, &CASES[1..])] {
         let song = song_of(played);
         let performance =
             souffleur_demo::perform(&song, &Plan { rubato: 0.08, rate_hz: RATE_HZ, ..Plan::straight(&song) });
@@ -48,19 +68,21 @@ fn main() {
         fs::write(&recording, bytes).expect("the recording can be written");
         for case in cases {
             let mut child = Command::new(std::env::current_exe().expect("the benchmark has a path"));
-            assert!(child.args(["--case", case]).arg(recording.path()).status().is_ok_and(|status| status.success()));
+            assert!(
+                child.args(["--case", case.name()]).arg(recording.path()).status().is_ok_and(|status| status.success())
+            );
         }
     }
 }
 
-fn measure(case: &str, recording: &Path) {
+fn measure(kind: Kind, recording: &Path) {
     let blocks = fs::metadata(recording).expect("the recording is there").len() as usize / 4 / BLOCK_SAMPLES;
     let length_s = (blocks * BLOCK_SAMPLES) as f64 / f64::from(RATE_HZ);
     let share = |time: Duration| 100.0 * time.as_secs_f64() / length_s;
     let mut calls = Vec::with_capacity(blocks);
     let heap_before = HEAP.current_usage();
     HEAP.reset_peak_usage();
-    let song = Arc::new(song_of(case));
+    let song = Arc::new(song_of(kind));
 
     let (start, wall_start) = (ProcessTime::now(), Instant::now());
     // The plugin pronounces the words for its editor, besides what the engine does.
@@ -80,7 +102,7 @@ fn measure(case: &str, recording: &Path) {
     calls.sort_unstable();
     let call_us = calls[calls.len() * 999 / 1000].as_secs_f64() * 1e6;
     let block_us = 1e6 * BLOCK_SAMPLES as f64 / f64::from(RATE_HZ);
-    let (notes, words) = (song.notes.len(), pronunciations.len());
+    let (case, notes, words) = (kind.name(), song.notes.len(), pronunciations.len());
     println!("{case}: {notes} notes, {words} words, {length_s:.0} s, locked for {locked_share:.0}%");
     println!("  ready                   {ready_ms:.0} ms");
     println!("  analyser and engine     {:.3}% of one core", share(whole));
@@ -121,58 +143,19 @@ fn follow(mut engine: Engine, recording: &Path, calls: &mut Vec<Duration>) -> f6
     100.0 * f64::from(locked) / f64::from(frames)
 }
 
-fn song_of(case: &str) -> Song {
-    match case {
-        SCORE => band_score(),
-        BOTH => with_lyrics(band_score()),
-        _ => souffleur_demo::words_alone(&with_lyrics(band_score())),
-    }
+fn song_of(kind: Kind) -> Song {
+    songs::song(kind, songs::FIVE_MINUTE_BARS, WORD_COUNT, 0)
 }
 
-/// Sets the demo's words, drawn at random, to the tune: one to a note, and a note's rest after each line.
-fn with_lyrics(mut song: Song) -> Song {
-    let vocabulary: Vec<_> = souffleur_demo::LYRICS.split_whitespace().collect();
-    let mut rng = fastrand::Rng::with_seed(2);
-    let tune: Vec<_> = song.notes.iter().filter(|note| note.part == 0).collect();
-    let sung = tune.chunks(WORDS_PER_LINE + 1).flat_map(|line| line.iter().take(WORDS_PER_LINE));
-    for note in sung.take(WORD_COUNT) {
-        let text = vocabulary[rng.usize(..vocabulary.len())].to_owned();
-        let syllables = vec![Syllable { text: text.clone(), start: note.start, end: note.end() }];
-        song.lyrics.words.push(Word { text, syllables, ..Word::default() });
+/// Prints the CPU seconds of following a recording that is already decoded.
+fn time_recording(song: &Path, audio: &Path) {
+    let song = souffleur_song::read_file(song).expect("the song can be read");
+    let (mut audio, mut samples) = (AudioFile::open(audio).expect("the recording can be opened"), Vec::new());
+    while let Some(block) = audio.next_block().expect("the recording can be decoded") {
+        samples.extend_from_slice(block);
     }
-    let firsts = (0..WORD_COUNT).step_by(WORDS_PER_LINE);
-    song.lyrics.lines = firsts.map(|first| Line { words: first..(first + WORDS_PER_LINE).min(WORD_COUNT) }).collect();
-    song.validate().expect("the benchmark's lyrics are sound");
-    song
-}
-
-/// A tune, chords, a bass and drums, on a new chord in every bar.
-fn band_score() -> Song {
-    let key = |degree: u8| 12 * (degree / 7) + [0, 2, 4, 5, 7, 9, 11][usize::from(degree % 7)];
-    let parts = ["Tune", "Chords", "Bass", "Drums"].map(|name| Part {
-        name: name.to_owned(),
-        drums: name == "Drums",
-        ..Part::default()
-    });
-    let mut song = Song { length: Quarters(4.0 * f64::from(BAR_COUNT)), parts: parts.into(), ..Song::default() };
-    let mut rng = fastrand::Rng::with_seed(1);
-    for number in 1..=BAR_COUNT {
-        let start = Quarters(4.0 * f64::from(number - 1));
-        song.bars.push(Bar { start, number, beats: 4, beat_unit: 4, missing: Quarters(0.0) });
-        let root = rng.u8(0..6);
-        for eighth in 0..8 {
-            let start = start + Quarters(f64::from(eighth) / 2.0);
-            let mut add =
-                |part, key, length| song.notes.push(Note { start, length: Quarters(length), key, velocity: 80, part });
-            add(0, 60 + key(root + rng.u8(0..8)), 0.5);
-            if eighth % 2 == 0 {
-                [0, 2, 4].into_iter().for_each(|step| add(1, 48 + key(root + step), 1.0));
-                add(2, 36 + key(root), 1.0);
-                add(3, if eighth % 4 == 0 { 36 } else { 38 }, 0.25);
-            }
-            add(3, 42, 0.25);
-        }
-    }
-    song.validate().expect("the benchmark's score is sound");
-    song
+    let (mut analyser, mut engine) = (Analyser::new(audio.rate_hz()), Engine::new(Arc::new(song), Settings::default()));
+    let start = ProcessTime::now();
+    analyser.process(&samples, |frame| _ = black_box(engine.step(frame)));
+    println!("{}", start.elapsed().as_secs_f64());
 }
