@@ -136,6 +136,11 @@ impl Outbox {
             && self.events.push(Event::Midi { offset, message }).is_ok()
     }
 
+    /// The present block is to end with every output, changed or not.
+    pub(crate) fn repeat_values(&self) {
+        self.changes_lost.store(true, Relaxed);
+    }
+
     /// Ends the host's block, and gives its events in time order. If changes were lost, it ends on the right values.
     pub(crate) fn finish_block(&self, mut deliver: impl FnMut(Event)) {
         let offset = self.block_offset.swap(0, Relaxed).saturating_sub(1);

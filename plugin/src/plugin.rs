@@ -77,10 +77,8 @@ impl Plugin for Souffleur {
     }
 
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
-        if let Some(audio) = &mut self.audio {
-            audio.activate(config.sample_rate.round() as u32);
-        }
-        true
+        let Some(audio) = &mut self.audio else { return true };
+        self.shared.guard("The audio thread", || audio.activate(config.sample_rate.round() as u32)).is_some()
     }
 
     fn reset(&mut self) {

@@ -142,11 +142,6 @@ fn restore(shared: &Shared, saved: Saved, list: Option<&String>) -> Result<(), U
     Ok(())
 }
 
-/// For a stream that the framework would not take.
-pub(crate) fn report_refusal(shared: &Shared) {
-    shared.notify("The state from the host is cut short, too large or not Souffleur's. Nothing was changed.");
-}
-
 fn parse(fields: &BTreeMap<String, String>) -> Result<Saved<'static>, Unreadable> {
     #[derive(Deserialize)]
     struct Header {

@@ -1,6 +1,7 @@
 //! A small CLAP host around the built plugin.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::sync::LazyLock;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
@@ -155,9 +156,14 @@ impl Host {
     }
 
     pub fn save(&mut self) -> serde_json::Value {
-        let (plugin, mut stream) = (self.instance.plugin_handle(), Vec::new());
-        plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut stream).unwrap();
+        let mut stream = Vec::new();
+        assert!(self.save_stream(&mut stream));
         serde_json::from_slice(&stream[8..]).unwrap()
+    }
+
+    pub fn save_stream(&mut self, stream: &mut impl Write) -> bool {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginState>().unwrap().save(&plugin, stream).is_ok()
     }
 
     pub fn activate(&mut self, rate_hz: u32, mode: RenderMode) {

@@ -5,4 +5,6 @@ pub mod files;
 pub mod heap;
 pub mod host;
 pub mod midi;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub mod process;
 pub mod take;

@@ -280,11 +280,9 @@ impl AudioThread {
     }
 
     fn wait_for_worker(&mut self) {
-        /// The worker is usually done before a sleeping thread would wake.
-        const SPIN: Duration = Duration::from_micros(300);
-
         let start = Instant::now();
         loop {
+            let rung = self.worker.bell.count();
             let report = self.worker.reports.read();
             let progress = report.counts.frames;
             let caught_up = progress >= self.frames_sent
@@ -294,10 +292,9 @@ impl AudioThread {
                 return;
             }
             self.shared.wake_worker();
-            match start.elapsed() {
-                waited if waited > self.patience => self.gave_up_at = Some(progress),
-                waited if waited > SPIN => std::thread::sleep(SPIN / 3),
-                _ => std::thread::yield_now(),
+            self.worker.bell.wait_beyond(rung);
+            if start.elapsed() > self.patience {
+                self.gave_up_at = Some(progress);
             }
         }
     }

@@ -10,6 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
+use clap_sys::ext::audio_ports::*;
+use clap_sys::ext::audio_ports_config::*;
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::render::*;
 use clap_sys::ext::state::*;
@@ -17,17 +20,17 @@ use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_fact
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
-use clap_sys::stream::clap_istream;
+use clap_sys::stream::{clap_istream, clap_ostream};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 use parking_lot::Mutex;
 
 use super::clap_block::{self, clap_value};
-use super::ports::Spares;
+use super::clap_state;
+use super::ports::{LAYOUT_IDS, Spares, longest_block, port_id};
 use crate::outputs::Output;
 use crate::plugin::Souffleur;
 use crate::shared::Shared;
-use crate::state;
 
 #[unsafe(export_name = "clap_entry")]
 static ENTRY: clap_plugin_entry = clap_plugin_entry {
@@ -76,7 +79,10 @@ extern "C" fn get_plugin_descriptor(_: *const clap_plugin_factory, index: u32) -
 #[repr(C)]
 struct Tables {
     plugin: clap_plugin,
+    gui: clap_plugin_gui,
+    layouts: clap_plugin_audio_ports_config,
     params: clap_plugin_params,
+    ports: clap_plugin_audio_ports,
     render: clap_plugin_render,
     state: clap_plugin_state,
 }
@@ -110,11 +116,15 @@ impl Tables {
         let get_extension = plugin.get_extension?;
         // SAFETY: the wrapper is alive, and each id names a table of the type that it is read as.
         unsafe {
+            let table = |id: &CStr| get_extension(&plugin, id.as_ptr());
             Some(Self {
                 plugin,
-                params: *get_extension(&plugin, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_plugin_params>().as_ref()?,
-                render: *get_extension(&plugin, CLAP_EXT_RENDER.as_ptr()).cast::<clap_plugin_render>().as_ref()?,
-                state: *get_extension(&plugin, CLAP_EXT_STATE.as_ptr()).cast::<clap_plugin_state>().as_ref()?,
+                gui: *table(CLAP_EXT_GUI).cast::<clap_plugin_gui>().as_ref()?,
+                layouts: *table(CLAP_EXT_AUDIO_PORTS_CONFIG).cast::<clap_plugin_audio_ports_config>().as_ref()?,
+                params: *table(CLAP_EXT_PARAMS).cast::<clap_plugin_params>().as_ref()?,
+                ports: *table(CLAP_EXT_AUDIO_PORTS).cast::<clap_plugin_audio_ports>().as_ref()?,
+                render: *table(CLAP_EXT_RENDER).cast::<clap_plugin_render>().as_ref()?,
+                state: *table(CLAP_EXT_STATE).cast::<clap_plugin_state>().as_ref()?,
             })
         }
     }
@@ -142,9 +152,16 @@ unsafe extern "C" fn create_plugin(
             on_main_thread: Some(on_main_thread),
             ..inner.plugin
         },
+        gui: clap_plugin_gui { create: Some(create_editor), ..inner.gui },
+        layouts: clap_plugin_audio_ports_config {
+            get: Some(layout_info),
+            select: Some(select_layout),
+            ..inner.layouts
+        },
+        ports: clap_plugin_audio_ports { get: Some(port_info), ..inner.ports },
         params: clap_plugin_params { get_info: Some(param_info), get_value: Some(param_value), ..inner.params },
         render: clap_plugin_render { set: Some(set_render_mode), ..inner.render },
-        state: clap_plugin_state { load: Some(load_state), ..inner.state },
+        state: clap_plugin_state { load: Some(load_state), save: Some(save_state) },
     };
     Box::into_raw(Box::new(Instance {
         ours,
@@ -186,6 +203,11 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    // SAFETY: the host calls with a living plugin, on its main thread. Without an editor the call does nothing.
+    unsafe {
+        // An editor that is left open has a thread of its own, which must end before anything that it uses.
+        Instance::of(plugin).inner.gui.destroy.into_iter().for_each(|close| close(plugin));
+    }
     // SAFETY: this is the box of `create_plugin`, and the host makes no further call.
     let this = unsafe { Box::from_raw(plugin.cast::<Instance>().cast_mut()) };
     *this.shared.mark_dirty.lock() = None;
@@ -197,6 +219,12 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         let this = Instance::of(plugin);
         if equals(id, CLAP_EXT_PARAMS) {
             ptr::from_ref(&this.ours.params).cast()
+        } else if equals(id, CLAP_EXT_GUI) {
+            ptr::from_ref(&this.ours.gui).cast()
+        } else if equals(id, CLAP_EXT_AUDIO_PORTS_CONFIG) {
+            ptr::from_ref(&this.ours.layouts).cast()
+        } else if equals(id, CLAP_EXT_AUDIO_PORTS) {
+            ptr::from_ref(&this.ours.ports).cast()
         } else if equals(id, CLAP_EXT_RENDER) {
             ptr::from_ref(&this.ours.render).cast()
         } else if equals(id, CLAP_EXT_STATE) {
@@ -211,7 +239,8 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least: u
     // SAFETY: the host's own call, passed on.
     unsafe {
         let this = Instance::of(plugin);
-        *this.spares.lock() = Spares::for_blocks_of(most as usize);
+        let most = longest_block(most);
+        *this.spares.lock() = Spares::for_blocks_of(most);
         this.inner.plugin.activate.is_some_and(|activate| activate(plugin, rate_hz, least, most))
     }
 }
@@ -222,7 +251,7 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         let this = Instance::of(plugin);
         let (Some(block), Some(inner)) = (block.as_ref(), this.inner.plugin.process) else { return CLAP_PROCESS_ERROR };
         let Some(mut spares) = this.spares.try_lock() else { return CLAP_PROCESS_ERROR };
-        // A take can be learnt while no editor is open to tell the host. Any thread may ask for the call.
+        // The song can change while no editor is open to tell the host. Any thread may ask for the call.
         if this.shared.song_edited.load(Relaxed) && !this.awaits_main_thread.swap(true, Relaxed) {
             (*this.host).request_callback.into_iter().for_each(|request| request(this.host));
         }
@@ -274,14 +303,67 @@ unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plug
     true
 }
 
-unsafe extern "C" fn load_state(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
-    // SAFETY: the host's own call, passed on.
+/// The framework would abort in a host that lacks its side of the extension.
+unsafe extern "C" fn create_editor(plugin: *const clap_plugin, api: *const c_char, is_floating: bool) -> bool {
+    // SAFETY: the host's own call, passed on. The host outlives its plugins.
     unsafe {
         let this = Instance::of(plugin);
-        let loaded = this.inner.state.load.is_some_and(|load| load(plugin, stream));
-        if !loaded {
-            state::report_refusal(&this.shared);
+        (*this.host).get_extension.is_some_and(|get| !get(this.host, CLAP_EXT_GUI.as_ptr()).is_null())
+            && this.inner.gui.create.is_some_and(|create| create(plugin, api, is_floating))
+    }
+}
+
+unsafe extern "C" fn layout_info(plugin: *const clap_plugin, index: u32, info: *mut clap_audio_ports_config) -> bool {
+    let Some(&id) = LAYOUT_IDS.get(index as usize) else { return false };
+    // SAFETY: the host's own call, passed on. The framework succeeds only if it has filled `info`.
+    unsafe {
+        let found = Instance::of(plugin).inner.layouts.get.is_some_and(|get| get(plugin, index, info));
+        if found {
+            (*info).id = id;
         }
-        loaded
+        found
+    }
+}
+
+unsafe extern "C" fn select_layout(plugin: *const clap_plugin, id: u32) -> bool {
+    let Some(index) = LAYOUT_IDS.iter().position(|&ours| ours == id) else { return false };
+    // SAFETY: the host's own call, passed on.
+    unsafe { Instance::of(plugin).inner.layouts.select.is_some_and(|select| select(plugin, index as u32)) }
+}
+
+unsafe extern "C" fn port_info(
+    plugin: *const clap_plugin,
+    index: u32,
+    is_input: bool,
+    info: *mut clap_audio_port_info,
+) -> bool {
+    // SAFETY: the host's own call, passed on. The framework succeeds only if it has filled `info`.
+    unsafe {
+        let found = Instance::of(plugin).inner.ports.get.is_some_and(|get| get(plugin, index, is_input, info));
+        if found {
+            (*info).id = port_id(is_input, index);
+            if index == 0 {
+                (*info).in_place_pair = port_id(!is_input, 0);
+            }
+        }
+        found
+    }
+}
+
+unsafe extern "C" fn load_state(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
+    // SAFETY: the host's own call, passed on with a stream that lasts for it.
+    unsafe {
+        let this = Instance::of(plugin);
+        let (Some(stream), Some(load)) = (stream.as_ref(), this.inner.state.load) else { return false };
+        clap_state::load(&this.shared, stream, |stream| load(plugin, stream))
+    }
+}
+
+unsafe extern "C" fn save_state(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
+    // SAFETY: the host's own call, passed on with a stream that lasts for it.
+    unsafe {
+        let this = Instance::of(plugin);
+        let (Some(stream), Some(save)) = (stream.as_ref(), this.inner.state.save) else { return false };
+        clap_state::save(&this.shared, stream, |stream| save(plugin, stream))
     }
 }

@@ -57,6 +57,8 @@ pub(super) unsafe fn process(
             out_events: &out_events,
             ..*block
         });
+        // The host may have left a mask there, and would take a moving signal for a constant one.
+        (0..block.audio_outputs_count as usize).for_each(|port| (*block.audio_outputs.add(port)).constant_mask = 0);
         shared.outbox.finish_block(|event| match event {
             Event::Change(change) => events.push_change(change),
             Event::Midi { offset, message } => shared.outbox.handed_over(message, events.push_midi(offset, message)),

@@ -12,10 +12,13 @@ use crate::shared::Shared;
 
 mod clap;
 mod clap_block;
+mod clap_state;
 mod ports;
+mod streams;
 mod vst3;
 mod vst3_block;
 mod vst3_module;
+mod vst3_state;
 
 pub(crate) use ports::LAYOUTS;
 

@@ -19,6 +19,23 @@ pub(crate) const LAYOUTS: &[AudioIOLayout] = &[
     layout("Mono, no aux ports", ONE, &[], &[]),
 ];
 
+/// What CLAP hosts know each of [`LAYOUTS`] by. Projects store these numbers, and 0 and 1 have no aux ports.
+pub(super) const LAYOUT_IDS: [u32; LAYOUTS.len()] = [2, 3, 0, 1];
+
+/// Likewise for a port. The main ports are 0 and 1 in every layout.
+pub(super) fn port_id(is_input: bool, index: u32) -> u32 {
+    match (is_input, index) {
+        (true, _) => 2 * index,
+        (false, 0) => 1,
+        (false, _) => 2 + index,
+    }
+}
+
+/// The block size to prepare for. Hosts have been known to exceed the one that they announce.
+pub(super) fn longest_block(announced: u32) -> u32 {
+    announced.max(1 << 14)
+}
+
 const fn layout(
     name: &'static str,
     channels: NonZeroU32,
@@ -50,9 +67,8 @@ pub(super) struct Port {
 pub(super) struct Spares([[Vec<f32>; 2]; AUX_PORTS]);
 
 impl Spares {
-    /// Hosts have been known to exceed the block size that they announce.
-    pub(super) fn for_blocks_of(samples: usize) -> Self {
-        Self(std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; samples.max(1 << 14)])))
+    pub(super) fn for_blocks_of(samples: u32) -> Self {
+        Self(std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; samples as usize])))
     }
 
     /// `width` is that of the main ports. `of_host` gives the channels of a port, by its being an input and its index.

@@ -1,38 +1,69 @@
 //! One VST3 instance: the framework's, with output parameters and controller input.
 
+use std::ffi::CStr;
+use std::ptr;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread::{self, ThreadId};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use parking_lot::Mutex;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComRef};
+use vst3::{Class, ComPtr, ComRef};
 
-use super::ports::{Spares, list};
+use super::ports::{Spares, list, longest_block};
 use super::vst3_block::{self, MIDI_IDS};
+use super::vst3_state;
 use crate::outputs::Output;
 use crate::plugin::Souffleur;
 use crate::shared::Shared;
-use crate::state;
-
-/// The framework's own limit for CLAP. For VST3 it has none.
-const LARGEST_STATE_BYTES: i64 = 256 << 20;
 
 pub(super) struct Instance {
     inner: Wrapper<Souffleur>,
     shared: Arc<Shared>,
     /// The audio thread only tries it, and hosts do not set up while they process.
     spares: Mutex<Spares>,
+    /// The thread that gave us the host's handler, and the only one that may call it.
+    main_thread: Mutex<Option<ThreadId>>,
+    /// The outputs have gone out again for the change that the host has yet to hear of.
+    has_called_host: AtomicBool,
+    /// Any view can close the one editor.
+    view: Mutex<Option<ComPtr<IPlugView>>>,
 }
 
 impl Instance {
     pub(super) fn new() -> Option<Self> {
-        super::construct(Wrapper::new).map(|(inner, shared)| Self { inner, shared, spares: Mutex::default() })
+        let (inner, shared) = super::construct(Wrapper::new)?;
+        let (spares, main_thread, has_called_host, view) = Default::default();
+        Some(Self { inner, shared, spares, main_thread, has_called_host, view })
+    }
+
+    /// Without an editor VST3 has no way to ask for the main thread. But hosts bring each output there.
+    fn report_change(&self) {
+        let is_main_thread = || self.main_thread.try_lock().is_some_and(|main| *main == Some(thread::current().id()));
+        if self.shared.song_edited.load(Relaxed) && is_main_thread() && self.shared.song_edited.swap(false, Relaxed) {
+            self.has_called_host.store(false, Relaxed);
+            self.shared.mark_dirty.lock().iter().for_each(|mark_dirty| mark_dirty());
+        }
+    }
+
+    /// An editor that is left open has a thread of its own, which must end before anything that it uses.
+    fn close_editor(&self) {
+        let Some(view) = self.view.lock().take() else { return };
+        // SAFETY: a `ComPtr` is a living object. A view that is not attached only answers "false".
+        self.shared.guard("The editor", || unsafe { view.removed() });
     }
 
     fn set_mode(&self, mode: int32) {
         self.shared.offline.store(i64::from(mode) == i64::from(ProcessModes_::kOffline), Relaxed);
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.close_editor();
     }
 }
 
@@ -57,9 +88,12 @@ impl IPluginBaseTrait for Instance {
     }
 
     unsafe fn terminate(&self) -> tresult {
-        *self.shared.mark_dirty.lock() = None;
-        // SAFETY: the host's own call, passed on.
-        unsafe { self.inner.terminate() }
+        self.close_editor();
+        // SAFETY: the host's own call, passed on. Null is no handler: all of the host's objects are let go here.
+        unsafe {
+            self.setComponentHandler(ptr::null_mut());
+            self.inner.terminate()
+        }
     }
 }
 
@@ -71,7 +105,6 @@ impl IComponentTrait for Instance {
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, index: int32, state: TBool) -> tresult;
         fn setActive(state: TBool) -> tresult;
-        fn getState(stream: *mut IBStream) -> tresult;
     }
 
     unsafe fn getBusInfo(
@@ -93,27 +126,24 @@ impl IComponentTrait for Instance {
     }
 
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
-        // SAFETY: the host's stream is valid for this call.
-        let result = unsafe {
-            let fits = ComRef::from_raw(stream).is_some_and(|stream| bytes_left(stream) <= LARGEST_STATE_BYTES);
-            if fits { IComponentTrait::setState(&self.inner, stream) } else { kResultFalse }
-        };
-        if result != kResultOk {
-            state::report_refusal(&self.shared);
+        // SAFETY: the host's stream is valid for this call, and ours for the framework's.
+        unsafe {
+            let Some(stream) = ComRef::from_raw(stream) else { return kInvalidArgument };
+            verdict(vst3_state::load(&self.shared, stream, |ours| IComponentTrait::setState(&self.inner, ours)))
         }
-        result
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's stream is valid for this call, and ours for the framework's.
+        unsafe {
+            let Some(stream) = ComRef::from_raw(stream) else { return kInvalidArgument };
+            verdict(vst3_state::save(&self.shared, stream, |ours| IComponentTrait::getState(&self.inner, ours)))
+        }
     }
 }
 
-fn bytes_left(stream: ComRef<IBStream>) -> i64 {
-    let (mut start, mut end) = (0, 0);
-    // SAFETY: a `ComRef` is a living object, and the results go to our own variables.
-    unsafe {
-        stream.tell(&mut start);
-        stream.seek(0, IBStream_::IStreamSeekMode_::kIBSeekEnd as _, &mut end);
-        stream.seek(start, IBStream_::IStreamSeekMode_::kIBSeekSet as _, &mut 0);
-    }
-    end.saturating_sub(start)
+fn verdict(has_succeeded: bool) -> tresult {
+    if has_succeeded { kResultOk } else { kResultFalse }
 }
 
 impl IEditControllerTrait for Instance {
@@ -124,7 +154,18 @@ impl IEditControllerTrait for Instance {
         fn getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         fn normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        fn createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        // SAFETY: the host's own call, passed on. It names the view by a C string, and we take a reference of our own.
+        unsafe {
+            if !name.is_null() && CStr::from_ptr(name) != c"editor" {
+                return ptr::null_mut();
+            }
+            let view = self.inner.createView(name);
+            *self.view.lock() = ComRef::from_raw(view).map(|view| view.to_com_ptr());
+            view
+        }
     }
 
     unsafe fn getParameterCount(&self) -> int32 {
@@ -144,6 +185,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        self.report_change();
         // SAFETY: the host's own call, passed on.
         if MIDI_IDS.contains(&id) { kResultOk } else { unsafe { self.inner.setParamNormalized(id, value) } }
     }
@@ -176,6 +218,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        *self.main_thread.lock() = Some(thread::current().id());
         // SAFETY: the host's own call, passed on. The cast takes a reference, which keeps the handler alive.
         unsafe {
             let project = ComRef::from_raw(handler).and_then(|handler| handler.cast::<IComponentHandler2>());
@@ -244,11 +287,15 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's own call, passed on.
         unsafe {
-            if let Some(setup) = setup.as_ref() {
-                self.set_mode(setup.processMode);
-                *self.spares.lock() = Spares::for_blocks_of(setup.maxSamplesPerBlock.max(0) as usize);
+            let Some(mut setup) = setup.as_ref().copied() else { return kInvalidArgument };
+            if self.canProcessSampleSize(setup.symbolicSampleSize) != kResultOk {
+                return kResultFalse;
             }
-            self.inner.setupProcessing(setup)
+            self.set_mode(setup.processMode);
+            let most = longest_block(setup.maxSamplesPerBlock.max(0) as u32);
+            *self.spares.lock() = Spares::for_blocks_of(most);
+            setup.maxSamplesPerBlock = most as int32;
+            self.inner.setupProcessing(&mut setup)
         }
     }
 
@@ -259,6 +306,10 @@ impl IAudioProcessorTrait for Instance {
             let Some(mut spares) = self.spares.try_lock() else { return kResultFalse };
             if block.numSamples > 0 {
                 self.set_mode(block.processMode);
+                let is_changed = self.shared.song_edited.load(Relaxed);
+                if !self.has_called_host.swap(is_changed, Relaxed) && is_changed {
+                    self.shared.outbox.repeat_values();
+                }
             }
             vst3_block::process(&self.shared, &mut spares, block, |block| {
                 self.shared.guard("The audio thread", || self.inner.process(block)).unwrap_or(kInternalError)

@@ -45,8 +45,13 @@ pub(super) unsafe fn process(
             let bus: Option<&AudioBusBuffers> = if is_input { inputs } else { outputs }.get(index);
             bus.map_or(&[][..], |bus| list(bus.__field0.channelBuffers32, bus.numChannels))
         };
+        // A bus that is not active may come without buffers, and that goes for the main ones too.
+        let has_audio = [true, false]
+            .map(|is_input| of_host(is_input, 0))
+            .iter()
+            .all(|channels| !channels.is_empty() && channels.iter().all(|channel| !channel.is_null()));
         let result = match (inputs.first(), outputs.first()) {
-            (Some(&input), Some(&output)) if block.numSamples > 0 => {
+            (Some(&input), Some(&output)) if has_audio && block.numSamples > 0 => {
                 let aux = spares.complete(block.numSamples as usize, output.numChannels as usize, of_host);
                 let Some(mut aux) = aux else { return kInvalidArgument };
                 let [vocal, click, beat_phase, tempo, position] = aux.each_mut().map(|port| AudioBusBuffers {
@@ -66,7 +71,7 @@ pub(super) unsafe fn process(
             // Without audio, the call only carries parameters.
             _ => return inner(&mut ProcessData { numOutputs: 0, ..*block }),
         };
-        (1..block.numOutputs as usize).for_each(|bus| (*block.outputs.add(bus)).silenceFlags = 0);
+        (0..block.numOutputs as usize).for_each(|bus| (*block.outputs.add(bus)).silenceFlags = 0);
         let (changes, events) = (ComRef::from_raw(block.outputParameterChanges), ComRef::from_raw(block.outputEvents));
         shared.outbox.finish_block(|event| match event {
             outputs::Event::Change(change) => changes.into_iter().for_each(|list| add_point(list, change)),

@@ -32,10 +32,19 @@ pub(crate) struct Document {
     pub rig: Rig,
     /// State that we could not read. It is saved in place of ours until the user opens a song.
     pub unread: Option<BTreeMap<String, String>>,
+    /// The same as the host gave it, or a stream that never got as far as `unread`.
+    pub kept: Option<Kept>,
     /// The [`Entry::id`] that the open song has, or would have in a list.
     pub open_id: u64,
     pub(super) awaited_piece: Option<Piece>,
     ids_given: u64,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kept {
+    Whole(Arc<Vec<u8>>),
+    /// The stream failed, or was too large even to hold. Saving fails, so that the host keeps what it has.
+    Incomplete,
 }
 
 /// A song as it was when some slow work on it began.

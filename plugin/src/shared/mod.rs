@@ -18,7 +18,7 @@ use parking_lot::Mutex;
 use souffleur_follow::{Estimate, Followed, Particle, Target};
 use souffleur_song::{CueMessage, Pronunciation, Song};
 
-pub(crate) use self::document::{Document, Draft};
+pub(crate) use self::document::{Document, Draft, Kept};
 pub(crate) use self::set::{Entry, Set, SetChange, followed_part};
 pub(crate) use self::songs::{Opened, Uptake};
 use crate::audition::Audition;
@@ -91,7 +91,7 @@ pub(crate) struct Shared {
     pub followed: Mutex<Followed>,
     /// Shown in the editor until it is dismissed.
     pub notice: Mutex<Option<String>>,
-    /// The user has changed the song, and the host has not been told yet.
+    /// The song has changed, or another is on, and the host has not been told yet.
     pub song_edited: AtomicBool,
     /// Set by the entry point, and called on the host's main thread.
     pub mark_dirty: Mutex<Option<Box<dyn Fn() + Send>>>,

@@ -38,7 +38,7 @@ impl Shared {
     fn hand_over(&self, document: &mut Document, in_place: bool, announce: bool) {
         let opened = self.number(document);
         let song_id = opened.song_id;
-        document.unread = None;
+        (document.unread, document.kept) = (None, None);
         // The command goes first, so that the worker has it before any frame that is meant for this song.
         self.send(Command::SetSong { opened, in_place, announce });
         self.song_id.store(song_id, Release);

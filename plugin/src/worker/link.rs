@@ -1,7 +1,8 @@
 //! What passes between the audio thread and the worker.
 
-use std::sync::Arc;
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 use souffleur_follow::{Estimate, Position, Settings};
 use souffleur_listen::Frame;
@@ -60,10 +61,36 @@ pub(crate) struct Report {
     pub counts: Counts,
 }
 
+/// Rung for each report, for an offline render to wait on. Yielding instead gives a busy machine's time to others.
+/// The standard library's types, because `parking_lot` allocates when a thread first waits.
+#[derive(Default)]
+pub(crate) struct Bell {
+    count: Mutex<u64>,
+    rung: Condvar,
+}
+
+impl Bell {
+    pub(super) fn ring(&self) {
+        *self.count.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+        self.rung.notify_one();
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        *self.count.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits 10 ms at most.
+    pub(crate) fn wait_beyond(&self, count: u64) {
+        let now = self.count.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(self.rung.wait_timeout_while(now, Duration::from_millis(10), |now| *now == count));
+    }
+}
+
 /// The audio thread's end of the worker. Dropping it ends the thread, and every job.
 pub(crate) struct WorkerLink {
     pub frames: rtrb::Producer<Heard>,
     pub reports: triple_buffer::Output<Report>,
+    pub bell: Arc<Bell>,
     pub(super) shared: Arc<Shared>,
     pub(super) thread: Option<JoinHandle<()>>,
 }

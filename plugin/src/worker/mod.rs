@@ -17,6 +17,7 @@ use souffleur_listen::Frame;
 use souffleur_song::{Pronunciation, Quarters};
 
 use self::ear::Ear;
+use self::link::Bell;
 pub(crate) use self::link::{Counts, Heard, Report, WorkerLink};
 use self::recorder::Recorder;
 use crate::outputs::Output;
@@ -41,10 +42,12 @@ pub(crate) fn spawn(
 ) -> io::Result<WorkerLink> {
     let (producer, frames) = rtrb::RingBuffer::new(RING_FRAMES);
     let (reports, reader) = triple_buffer::triple_buffer(&Report::default());
+    let bell = Arc::new(Bell::default());
     let worker = Worker {
         shared: shared.clone(),
         step: Box::new(step),
         reports,
+        bell: bell.clone(),
         report: Report::default(),
         settings: Settings::default(),
         opened: Opened { piece: None, song_id: 0, open_id: 0 },
@@ -65,7 +68,7 @@ pub(crate) fn spawn(
     };
     let thread = thread::Builder::new().name("souffleur".into()).spawn(move || worker.run(frames, &commands))?;
     shared.worker.get_or_init(|| thread.thread().clone());
-    Ok(WorkerLink { frames: producer, reports: reader, shared, thread: Some(thread) })
+    Ok(WorkerLink { frames: producer, reports: reader, bell, shared, thread: Some(thread) })
 }
 
 type Step = dyn FnMut(&mut Engine, &Frame) -> Estimate + Send;
@@ -74,6 +77,7 @@ struct Worker {
     shared: Arc<Shared>,
     step: Box<Step>,
     reports: triple_buffer::Input<Report>,
+    bell: Arc<Bell>,
     report: Report,
     settings: Settings,
     opened: Opened,
@@ -160,6 +164,7 @@ impl Worker {
         snapshot.taken = Some(Instant::now());
         drop(snapshot);
         self.reports.write(self.report.clone());
+        self.bell.ring();
     }
 
     fn obey(&mut self, command: Command) {

@@ -98,6 +98,8 @@ impl Worker {
         let opened = self.shared.turn_to(&self.opened, id)?;
         if self.shared.offline.load(Relaxed) {
             self.bounced_from.get_or_insert(self.opened.open_id);
+        } else {
+            self.shared.song_edited.store(true, Relaxed);
         }
         Some(opened)
     }

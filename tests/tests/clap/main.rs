@@ -1,6 +1,8 @@
 //! The built plugin in clack-host. Every block is checked for pass-through and for use of the heap.
 
 mod following;
+mod mishaps;
+mod ports;
 mod rig;
 mod set_list;
 mod state;
