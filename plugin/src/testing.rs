@@ -38,3 +38,28 @@ pub(crate) fn locked_at(quarter: f64) -> Estimate {
     (estimate.confidence, estimate.state) = (1.0, GateState::Locked);
     estimate
 }
+
+/// Runs the calling test again in a process that can write no byte to any file, and there does `test` in a folder that
+/// has files of these `names`. They must come through unchanged, and alone.
+#[cfg(unix)]
+pub(crate) fn on_a_full_disk(names: &[&str], test: impl FnOnce(&std::path::Path)) {
+    use std::{env, fs};
+
+    const FOLDER: &str = "SOUFFLEUR_FULL_FOLDER";
+    if let Some(folder) = env::var_os(FOLDER) {
+        return test(folder.as_ref());
+    }
+    let folder = tempfile::tempdir().unwrap();
+    names.iter().for_each(|name| fs::write(folder.path().join(name), "kept").unwrap());
+    let run = std::process::Command::new("sh")
+        .args(["-c", r#"trap '' XFSZ; ulimit -f 0; exec "$0" --exact "$1""#])
+        .arg(env::current_exe().unwrap())
+        .arg(std::thread::current().name().unwrap())
+        .env(FOLDER, folder.path())
+        .output()
+        .unwrap();
+    let report = String::from_utf8_lossy(&run.stdout);
+    assert!(run.status.success() && report.contains(" 1 passed"), "{report}");
+    let contents = fs::read_dir(folder.path()).unwrap().map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
+    assert_eq!(Vec::from_iter(contents), vec!["kept"; names.len()]);
+}

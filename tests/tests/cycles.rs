@@ -7,7 +7,7 @@ use souffleur_host_tests::process::{descriptor_count, eventually, heap_bytes, th
 
 const CYCLES: usize = 1000;
 /// Less than the smallest allocation, were one lost in each cycle.
-const SLACK_BYTES: usize = 32 * CYCLES;
+const SLACK_BYTES: usize = 16 * CYCLES;
 
 /// Instances end at every stage of their life.
 fn cycle(number: usize) {
@@ -35,10 +35,12 @@ fn a_thousand_instances_leave_no_thread_descriptor_or_memory() {
     host.activate(48_000, RenderMode::Offline);
     host.play(&[0.1; 9600], &[480]);
     drop(host);
-    (0..60).for_each(cycle);
+    // What a thread has freed counts as in use until the thread ends.
+    let run = |cycles| std::thread::spawn(move || (0..cycles).for_each(cycle)).join().unwrap();
+    run(60);
 
     let before = heap_bytes();
-    (0..CYCLES).for_each(cycle);
+    run(CYCLES);
     assert!(eventually(|| threads().len() == thread_count), "{:?}", threads());
     assert_eq!(descriptor_count(), descriptors);
     let after = heap_bytes();

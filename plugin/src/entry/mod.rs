@@ -14,7 +14,7 @@ mod clap;
 mod clap_block;
 mod clap_state;
 mod ports;
-mod streams;
+pub(crate) mod streams;
 mod vst3;
 mod vst3_block;
 mod vst3_module;

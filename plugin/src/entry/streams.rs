@@ -12,7 +12,7 @@ const CHUNK_BYTES: usize = 1 << 16;
 
 /// `read` fills the start of a buffer and gives the count: 0 at the end, `None` on an error. `restore` is the
 /// framework's reader, and the result is whether that took the state.
-pub(super) fn load(
+pub(crate) fn load(
     shared: &Shared,
     length: Option<usize>,
     read: impl FnMut(&mut [u8]) -> Option<usize>,
@@ -52,7 +52,7 @@ pub(super) fn load(
 }
 
 /// `serialise` is the framework's writer. `write` takes the start of a buffer and gives the count, or `None`.
-pub(super) fn save(
+pub(crate) fn save(
     shared: &Shared,
     serialise: impl FnOnce() -> Option<Vec<u8>>,
     mut write: impl FnMut(&[u8]) -> Option<usize>,

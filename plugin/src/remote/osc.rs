@@ -254,6 +254,22 @@ mod tests {
         news.filter(|message| message.addr == address).flat_map(|message| message.args).collect()
     }
 
+    /// Receivers are set up for these. They may be added to, and never changed.
+    #[test]
+    fn every_promised_address_is_sent_with_its_type() {
+        for (names, example) in [
+            ("state song section/name line/text line/next word", text("")),
+            ("locked section line bar beat", OscType::Int(0)),
+            ("confidence tempo position", OscType::Float(0.0)),
+        ] {
+            for name in names.split(' ') {
+                let performance = (0..30).map(|step| locked_at(f64::from(step) / 10.0));
+                let sent = values(performance, OscPreset::Souffleur, &format!("/souffleur/{name}"));
+                assert_eq!(sent.first().map(std::mem::discriminant), Some(std::mem::discriminant(&example)), "{name}");
+            }
+        }
+    }
+
     #[test]
     fn each_beat_line_and_section_is_sent_once() {
         let sent =

@@ -54,3 +54,14 @@ pub(super) fn devices(arguments: &ArgMatches, remembered: Devices) -> Devices {
         ..old
     }
 }
+
+#[cfg(test)]
+mod tests {
+    /// Scripts name these. They may be added to, and never changed.
+    #[test]
+    fn the_promised_flags_are_taken() {
+        let line = "standalone song.mid --play take.wav --driver jack --input a --channel mix --vocal 2 --output b \
+            --midi-in c --midi-out none --click on --state gig.json";
+        super::command().try_get_matches_from(line.split(' ')).unwrap();
+    }
+}

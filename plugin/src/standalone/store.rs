@@ -189,6 +189,17 @@ mod tests {
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 
+    #[cfg(unix)]
+    #[test]
+    fn a_full_disk_is_reported_and_leaves_the_last_save() {
+        crate::testing::on_a_full_disk(&["standalone.json"], |folder| {
+            let ((shared, _), (_, closed)) = (Shared::new(), crossbeam_channel::bounded(0));
+            let (params, patchbay) = (Parameters::new(shared.clone()), Patchbay::new(Devices::default()));
+            Store::new(Some(folder.join("standalone.json"))).keep(&shared, &params, &patchbay, &closed);
+            assert!(shared.notice.lock().as_ref().unwrap().contains("standalone.json cannot be saved"));
+        });
+    }
+
     #[test]
     fn an_unreadable_file_is_reported_and_kept() {
         let folder = tempfile::tempdir().unwrap();

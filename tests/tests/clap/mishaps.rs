@@ -57,7 +57,7 @@ fn a_save_to_a_full_disk_fails_and_the_next_is_whole() {
 #[test]
 fn each_way_to_change_the_song_marks_the_project() {
     let pedal = json!({"action": "next_song", "trigger": {"note": {"channel": 1, "key": 36}}});
-    let ways: [(&str, fn(&mut Host)); 4] = [
+    let ways: [(_, fn(&mut Host)); _] = [
         ("parameter", |host| host.set("Next song", 1.0)),
         ("pedal", |host| host.send_note(0, 36)),
         ("program", |host| host.send_midi([0xc0, 1, 0])),

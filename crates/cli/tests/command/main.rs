@@ -3,6 +3,7 @@
 mod chorus;
 mod help;
 mod identify;
+mod promised;
 mod set_list;
 mod songs;
 mod takes;

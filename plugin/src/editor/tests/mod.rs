@@ -12,6 +12,7 @@ use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
 mod chorus;
+mod mishaps;
 mod remote;
 mod rig;
 mod set_list;

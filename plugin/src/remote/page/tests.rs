@@ -83,6 +83,8 @@ fn each_request_gets_its_status_and_only_the_token_opens_anything() {
         (get(""), 200),
         (get("overlay?size=2"), 200),
         (get("inter.ttf"), 200),
+        (get("stage.css"), 200),
+        (get("stage.js"), 200),
         (format!("GET /{TOKEN} HTTP/1.1\r\n\r\n"), 302),
         (get("../Cargo.toml"), 404),
         (get("events").replace("GET", "POST"), 405),
