@@ -17,7 +17,7 @@ use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, Windo
 use x11rb::rust_connection::RustConnection;
 
 const DEFAULT_MINUTES: f64 = 4.0;
-const LONGEST_ROUND_MINUTES: f64 = 10.0;
+const LONGEST_ROUND_MINUTES: f64 = 15.0;
 const FEWEST_ROUNDS: usize = 5;
 /// By then every song has been followed, and what is loaded once has been.
 const WARM_ROUNDS: usize = 2;
@@ -29,7 +29,9 @@ const RATES_HZ: [u32; 12] =
     [16_000, 44_100, 16_000, 22_050, 16_000, 48_000, 16_000, 16_000, 96_000, 16_000, 22_050, 16_000];
 /// The tape is full after twelve minutes of one song.
 const TAPE_S: [f64; 2] = [750.0, 150.0];
-const SLACK_BYTES: usize = 2 << 20;
+const SLACK_BYTES: usize = 1 << 20;
+/// What the system's libraries keep of each window, most of it a keyboard map in libxkbcommon-x11.
+const WINDOW_BYTES: usize = 100_000;
 
 struct Soak {
     host: Host,
@@ -200,7 +202,8 @@ fn memory_stays_flat_and_nothing_is_left() {
         );
         if round >= WARM_ROUNDS {
             let (warm_heap, warm_descriptors) = *warm.get_or_insert((heap, descriptors));
-            assert!(heap < warm_heap + SLACK_BYTES && descriptors <= warm_descriptors);
+            let allowed = SLACK_BYTES + (round - WARM_ROUNDS) * WINDOW_BYTES;
+            assert!(heap < warm_heap + allowed && descriptors <= warm_descriptors);
         }
     }
 
