@@ -29,7 +29,6 @@ const RATES_HZ: [u32; 12] =
     [16_000, 44_100, 16_000, 22_050, 16_000, 48_000, 16_000, 16_000, 96_000, 16_000, 22_050, 16_000];
 /// The tape is full after twelve minutes of one song.
 const TAPE_S: [f64; 2] = [750.0, 150.0];
-const DRAWING_PATIENCE: Duration = Duration::from_secs(20);
 const SLACK_BYTES: usize = 1 << 20;
 /// What the system's libraries keep of each window, most of it a keyboard map in libxkbcommon-x11.
 const WINDOW_BYTES: usize = 100_000;
@@ -82,32 +81,22 @@ impl Soak {
         }
     }
 
-    /// On a busy machine a window now and then stays blank. That is printed, and must not happen thrice running.
     fn open_editor(&mut self) -> PluginGui {
-        (0..3).find_map(|_| self.try_editor()).expect("the editor is never drawn")
-    }
-
-    fn try_editor(&mut self) -> Option<PluginGui> {
         let plugin = self.host.instance.plugin_handle();
         let gui: PluginGui = plugin.get_extension().unwrap();
         gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
         // SAFETY: the frame outlives the editor.
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.frame.into())) }.unwrap();
+        // Hosts take their time.
+        std::thread::sleep(Duration::from_millis(300));
         gui.show(&plugin).unwrap();
-        let (start, mut is_drawn) = (Instant::now(), false);
-        while !is_drawn && start.elapsed() < DRAWING_PATIENCE {
-            std::thread::sleep(Duration::from_millis(50));
+        let is_drawn = eventually(|| {
             self.host.idle();
             let image = self.x11.get_image(ImageFormat::Z_PIXMAP, self.frame, 0, 0, 640, 64, !0).unwrap();
-            is_drawn = image.reply().unwrap().data.chunks(4).any(|pixel| pixel[0] > 128);
-        }
-        if !is_drawn {
-            let windows = self.x11.query_tree(self.frame).unwrap().reply().unwrap().children;
-            let shown = |&window| self.x11.get_window_attributes(window).unwrap().reply().unwrap().map_state;
-            println!("the editor stayed blank; its windows are {:?}", Vec::from_iter(windows.iter().map(shown)));
-            self.close_editor(gui);
-        }
-        is_drawn.then_some(gui)
+            image.reply().unwrap().data.chunks(4).any(|pixel| pixel[0] > 128)
+        });
+        assert!(is_drawn);
+        gui
     }
 
     fn close_editor(&mut self, gui: PluginGui) {

@@ -30,6 +30,7 @@ mod chorus;
 mod controls;
 mod cue_marks;
 mod errands;
+mod first_frame;
 mod fonts;
 mod gauges;
 mod heartbeat;
@@ -137,15 +138,16 @@ struct App {
 }
 
 impl NiceEguiApp for App {
-    fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
+    fn build(&mut self, context: egui::Context, host: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
         self.screen.lock().attach(&context);
         self.host = Some(host);
-        self.heartbeat = Some(Heartbeat::start(self.notifier.clone()));
+        self.heartbeat = Some(Heartbeat::start(self.notifier.clone(), first_frame::reminder(frame)));
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
         let Some(host) = &self.host else { return };
+        self.heartbeat.iter().for_each(Heartbeat::note_frame);
         self.screen.lock().show(ui, &self.params.inputs, &host.param_setter());
         // From here, because only an open editor has a safe way to the main thread of every VST3 host.
         if self.shared.song_edited.swap(false, Relaxed) {

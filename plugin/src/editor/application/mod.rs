@@ -37,7 +37,7 @@ pub(crate) fn run(session: Session) -> Result<(), baseview::Error> {
         .with_resizable(true);
     // SAFETY: this process is ours alone, and has no other windowing library.
     unsafe { baseview::assume_standalone_in_process() };
-    let _heartbeat = Heartbeat::start(notifier);
+    let _heartbeat = Heartbeat::start(notifier, || {});
     EguiWindow::create(settings, Application::new(session))?.run_until_closed()
 }
 
