@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 const MOST_TILES: usize = 30;
+const MOST_TILES_WHILE_SURE: usize = 12;
 /// A visit is too short to prove a jump, so this many of the likeliest tiles stay to gather more evidence.
 const LIKELIEST_TILES: usize = 3;
 
@@ -18,13 +19,22 @@ pub(crate) struct Patrol {
     /// The same places, with neighbours joined.
     ranges: Vec<Range<usize>>,
     newest_visit: usize,
+    /// While the place is not in doubt, fewer tiles are visited.
+    pub is_sure: bool,
 }
 
 impl Patrol {
     /// Over the places `0..length`. Until the first turn, it searches the beginning.
     pub(crate) fn new(length: usize, tile_length: usize, tiles_per_turn: usize) -> Self {
-        let mut patrol =
-            Self { length, tile_length, tiles_per_turn, tiles: Vec::new(), ranges: Vec::new(), newest_visit: 0 };
+        let mut patrol = Self {
+            length,
+            tile_length,
+            tiles_per_turn,
+            tiles: Vec::new(),
+            ranges: Vec::new(),
+            newest_visit: 0,
+            is_sure: false,
+        };
         patrol.restart();
         patrol
     }
@@ -70,9 +80,10 @@ impl Patrol {
         // With the next tile, into which the performers may be about to move.
         let likeliest = by_mass.iter().take(LIKELIEST_TILES).flat_map(|&(_, tile)| [tile, tile + 1]);
         let visited = (0..MOST_TILES).map(|age| (self.newest_visit + count - age) % count);
-        let mut tiles = Vec::with_capacity(MOST_TILES);
+        let most_tiles = if self.is_sure { MOST_TILES_WHILE_SURE } else { MOST_TILES };
+        let mut tiles = Vec::with_capacity(most_tiles);
         for tile in around_homes.chain(likeliest).chain(visited) {
-            if tile < count && tiles.len() < MOST_TILES && !tiles.contains(&tile) {
+            if tile < count && tiles.len() < most_tiles && !tiles.contains(&tile) {
                 tiles.push(tile);
             }
         }

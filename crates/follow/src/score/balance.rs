@@ -50,7 +50,7 @@ impl ScoreFollower {
         // A slip lands near where the performers were, which is what keeps us in the right one of two equal passages.
         let slipping = BLOCK_S * (take.cloud_mass * SLIPS_PER_S + take.lost * SLIPS_PER_LOST_S);
         take.unsure_s += BLOCK_S;
-        self.search.look_around(take.place_s, take.sure_place_s);
+        self.search.look_around(take.place_s, take.sure_place_s, take.unsure_s < 2.0 * BLOCK_S);
         if take.anchor.manner.is_some() {
             self.search.add_mass(take.expected_s(), key_prior.map(|p| p * slipping / take.search_scale));
         }

@@ -143,7 +143,8 @@ impl Search {
 
     /// Chooses the cells of the next block.
     #[inline(always)]
-    pub(super) fn look_around(&mut self, place_s: f64, sure_place_s: f64) {
+    pub(super) fn look_around(&mut self, place_s: f64, sure_place_s: f64, is_sure: bool) {
+        self.patrol.is_sure = is_sure;
         let believed = [place_s, sure_place_s, self.suggested_s].map(|place_s| self.cells_in(0.0..place_s).end);
         for cells in self.patrol.turn(believed, |cells| simd::sum(self.jumped[cells].as_flattened())) {
             // The rival must not lose by what is no longer searched.
