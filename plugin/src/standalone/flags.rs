@@ -6,12 +6,21 @@ use clap::{ArgMatches, Command, arg, value_parser};
 
 use super::devices::{Devices, Driver};
 
+const AFTER_HELP: &str = "\
+Devices can be chosen in the window too, and are remembered. DEVICE may be `none`.
+
+Examples:
+  # Follow a rehearsal's recording
+  souffleur-standalone song.musicxml --play rehearsal.mp3
+  # Follow live, with the band on channel 1 and the singer on channel 2
+  souffleur-standalone lyrics.txt --input default --channel 1 --vocal 2";
+
 pub(super) fn command() -> Command {
     let path = || value_parser!(PathBuf);
     Command::new("souffleur-standalone")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Follows a live performance or a recording, without a DAW")
-        .after_help("Devices can be chosen in the window too, and are remembered. DEVICE may be `none`.")
+        .after_help(AFTER_HELP)
         .args([
             arg!([SONG] "A score, a lyrics file or a song file").value_parser(path()),
             arg!(--play <AUDIO> "Plays this recording and follows it").value_parser(path()),
