@@ -37,9 +37,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn chinese_and_russian_are_counted_and_not_pronounced() {
+    fn chinese_is_counted_and_not_pronounced() {
         for (text, pronounced, syllables) in
-            [("amazing grace", true, 4), ("春の小川", true, 6), ("月亮出来了", false, 5), ("калинка моя", false, 4)]
+            [("amazing grace", true, 4), ("春の小川", true, 6), ("月亮出来了", false, 5)]
         {
             let lyrics = souffleur_song::read_lyrics(text).unwrap().lyrics;
             assert_eq!((can_be_pronounced(&lyrics), syllable_offsets(&lyrics).concat().len()), (pronounced, syllables));

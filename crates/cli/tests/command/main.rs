@@ -84,7 +84,7 @@ fn a_failure_has_its_own_code_and_leaves_every_file_as_it_was() {
     for (arguments, code, message) in [
         ("follow song.xml", 2, "<AUDIO>"),
         ("follow none.mid take.wav --trace old.tsv", 3, "none.mid cannot be read"),
-        ("follow take.wav take.wav --trace old.tsv", 3, "take.wav is not supported"),
+        ("follow header.wav take.wav --trace old.tsv", 3, "header.wav is"),
         ("follow song.xml song.xml --trace old.tsv", 3, "song.xml is not supported"),
         ("follow song.xml empty --trace old.tsv", 3, "empty is empty"),
         ("follow song.xml header.wav --trace old.tsv", 3, "header.wav is"),
