@@ -269,6 +269,8 @@ fn it_follows_a_band_and_a_recording_remembers_and_outlives_its_devices() {
     });
     let keys = since_click.iter().filter(|(_, bytes)| bytes[0] == 0x90).map(|(_, bytes)| bytes[1]);
     assert!(keys.take_while(|&key| key != LINE_KEY).count() < 4, "it played on from the pause");
+    // A click sends its line before the follower has locked there.
+    wait_until("the clock runs again", || heard.try_iter().any(|(_, bytes)| bytes == [0xF8]));
     desk.pedal_down.store(true, Relaxed);
     wait_until("the pedal stops the clock", || heard.try_iter().any(|(_, bytes)| bytes == [STOP]));
     assert!(!is_silent(), "it was the recording that stopped");
