@@ -13,6 +13,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 import features
+import venue
 from corpora import RATE_HZ, Wave
 from envelope import Utterance
 from melody import Floats
@@ -107,6 +108,11 @@ class Studio:
             weight = np.array([len(u.envelope) / frames_by_speaker[u.speaker] ** 0.3 for u in group])
             weights.append(weight / weight.sum() * LANGUAGE_SHARES[language])
         self.cumulative = np.cumsum(np.concatenate(weights))
+        self.crowds = [scipy.fft.rfft(venue.crowd(self.random, self.spoken)) for _ in range(30 if held_back else 400)]
+        self.hums = [scipy.fft.rfft(venue.hum(self.random)) for _ in range(100)]
+
+    def any_room(self) -> Spectrum:
+        return self.rooms[self.random.integers(len(self.rooms))]
 
     def voice(self, stage: Stage, scale: Floats) -> Voice:
         random = self.random
@@ -128,13 +134,28 @@ class Studio:
         chroma = np.bincount(_PITCH_CLASS, np.abs(spectrum[800:12000]) ** 2, 12)
         spectrum *= equaliser(random, 4, random.uniform(20, 90))
         if random.random() < 0.6:
-            spectrum *= 1 + self.rooms[random.integers(len(self.rooms))] * random.uniform(0.1, 0.8)
+            spectrum *= 1 + self.any_room() * random.uniform(0.1, 0.8)
         return spectrum, np.sort(np.argsort(chroma)[-7:]).astype(np.float32)
+
+    def on_stage(self, music: Spectrum) -> Spectrum:
+        """The music as a microphone in a venue hears it. The voice in it has a loudness of about 1."""
+        random = self.random
+        if random.random() < 0.25:
+            gain = 10 ** (random.uniform(-9, 2) / 20)
+            music = music * (1 + self.any_room() * gain) / np.float32(np.sqrt(1 + gain**2))
+        if random.random() < 0.3:
+            talk = self.crowds[random.integers(len(self.crowds))] * equaliser(random, 4, 80)
+            talk *= random.uniform(0.2, 1) + self.any_room()
+            music = music + talk * np.float32(10 ** (random.uniform(-22, -5) / 20) / loudness(talk))
+        if random.random() < 0.15:
+            hum = self.hums[random.integers(len(self.hums))]
+            music = music + hum * np.float32(10 ** (random.uniform(-40, -15) / 20) / loudness(hum))
+        return np.asarray(music, np.complex64)
 
     def mix(self, stage: Stage) -> tuple[Wave, Voice]:
         random = self.random
         backing, scale = self.band()
-        with_band = stage == Stage.BAND and random.random() < 0.85
+        with_band = stage == Stage.BAND and random.random() < 0.78
         voice = self.voice(stage, scale + np.float32(random.normal(0, 0.15) if with_band else random.random()))
         wave = saturate(voice.wave, random.uniform(2, 10)) if random.random() < 0.12 else voice.wave
         spectrum = scipy.fft.rfft(wave) * equaliser(random, 3, float(random.choice([40, 70, 100, 150, 220, 400])))
@@ -142,12 +163,14 @@ class Studio:
         spectrum *= 1 + np.float32(random.uniform(-0.4, 2)) * _HZ**2 / (_HZ**2 + 1800**2)
         spectrum *= np.float32(np.sqrt(max(float(np.mean(voice.states > 0)), 0.05)) / loudness(spectrum))
         if random.random() < 0.75:
-            spectrum *= 1 + self.rooms[random.integers(len(self.rooms))] * 10 ** (random.uniform(-22, -2) / 20)
+            spectrum *= 1 + self.any_room() * 10 ** (random.uniform(-22, -2) / 20)
         if random.random() < (0.08 if with_band else 0.04):
             spectrum *= 0
             voice = Voice(voice.wave, np.zeros(CLIP_FRAMES, np.uint8), np.zeros(CLIP_FRAMES, np.float32))
         if with_band:
             spectrum += backing * np.float32(10 ** (-np.clip(random.normal(0.5, 4.5), -8, 25) / 20) / loudness(backing))
+        if stage == Stage.BAND:
+            spectrum = self.on_stage(spectrum)
         hiss = self.noise[random.integers(len(self.noise))] * equaliser(random, 6, 30)
         spectrum += hiss * np.float32(10 ** (random.uniform(-60, -14) / 20) / loudness(hiss))
         if random.random() < 0.12:
