@@ -1,6 +1,5 @@
 """Writes the best checkpoint as the plugin's model file, and the sample that holds the plugin's output to ours."""
 
-import struct
 import sys
 from pathlib import Path
 
@@ -8,24 +7,12 @@ import numpy as np
 import torch
 
 import features
+import model_file
 import net
 import phones
 from corpora import RATE_HZ, Wave
 
-MAGIC = b"SOUFVOX1"
-REPOSITORY = Path(__file__).resolve().parent.parent
 SAMPLE_FRAMES = 100
-
-
-def quantise(layer: torch.nn.Linear) -> bytes:
-    """Row scales, biases, then byte weights. The layer is left holding the rounded weights."""
-    weight = layer.weight.detach().numpy()
-    scales = np.abs(weight).max(axis=1) / 127
-    rounded = np.rint(weight / scales[:, None]).astype(np.int8)
-    weight[:] = rounded * scales[:, None]
-    return b"".join(
-        [scales.astype("<f4").tobytes(), layer.bias.detach().numpy().astype("<f4").tobytes(), rounded.tobytes()]
-    )
 
 
 def sample_wave() -> Wave:
@@ -44,16 +31,14 @@ def main(work: Path) -> None:
     model = net.Net()
     model.load_state_dict(weights)
     priors = (state_counts + 2e-4 * state_counts.sum()) / state_counts.sum()
-    shape = [features.INPUTS, net.WIDTH, net.OUTPUTS, net.EARLY_BLOCKS, *net.DILATIONS]
-    parts = [MAGIC, struct.pack(f"<{len(shape)}I", *shape), (priors / priors.sum()).astype("<f4").tobytes()]
-    parts += [quantise(layer) for layer in (model.first, *model.blocks, model.head)]
-    (REPOSITORY / "assets/model/voice.bin").write_bytes(b"".join(parts))
+    model_file.write(model, priors / priors.sum())
 
+    model = model_file.read()
     wave = sample_wave()
     with torch.no_grad():
         logits = model(torch.from_numpy(features.scaled(features.levels_db(wave / np.float32(32768))))[:, None])
     chances = torch.cat([part.softmax(1) for part in logits.split(net.HEADS, 1)], 1)
-    folder = REPOSITORY / "crates/listen/src/voice/trainer"
+    folder = model_file.REPOSITORY / "crates/listen/src/voice/trainer"
     (folder / "phones.txt").write_text(" ".join(phones.PHONES) + "\n")
     (folder / "samples.i16").write_bytes(wave.astype("<i2").tobytes())
     (folder / "every_fifth_output.f32").write_bytes(chances[::5].numpy().astype("<f4").tobytes())

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from torch import Tensor
 
 import features
+import model_file
 import net
 import phones
 from clips import STEPS_PER_DB, Clip, Stage, Studio
@@ -22,6 +23,8 @@ BATCH_CLIPS = 14
 WARM_UP_FRAMES = 8
 PITCH_WEIGHT, NEWEST_WEIGHT = 0.25, 0.25
 MATRIX_RATE, OTHER_RATE = 0.012, 0.002
+# A trained model takes smaller steps, or it would first forget what it knows.
+REFINING_SHARE = 0.6
 CHECKPOINT_S = 240
 
 
@@ -77,9 +80,10 @@ def orthogonalised(update: Tensor) -> Tensor:
 
 
 class Trainer:
-    def __init__(self) -> None:
+    def __init__(self, refine: bool) -> None:
         torch.manual_seed(0)
-        self.model = net.Net()
+        self.model = model_file.read() if refine else net.Net()
+        self.top_rate = REFINING_SHARE if refine else 1.0
         self.average = copy.deepcopy(self.model)
         self.matrices = [self.model.first.weight, *(block.weight for block in self.model.blocks)]
         self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
@@ -91,7 +95,7 @@ class Trainer:
     def step(self, loss: Tensor, progress: float) -> None:
         loss.backward()
         self.steps += 1
-        rate = min(self.steps / 40, 1) * max(1 - progress, 0.01)
+        rate = self.top_rate * min(self.steps / 40, 1) * max(1 - progress, 0.01)
         self.adam.param_groups[0]["lr"] = OTHER_RATE * rate
         self.adam.step()
         with torch.no_grad():
@@ -116,18 +120,20 @@ def save(value: object, path: Path) -> None:
     path.with_suffix(".part").replace(path)
 
 
-def main(work: Path, minutes: float) -> None:
+def main(work: Path, minutes: float, refine: bool) -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     held_back = Studio(work, held_back=True, seed=0)
     validation = [held_back.clip(Stage.BAND) for _ in range(160)]
     checkpoint = work / "checkpoint.pt"
-    trainer = torch.load(checkpoint, weights_only=False) if checkpoint.exists() else Trainer()
+    trainer = torch.load(checkpoint, weights_only=False) if checkpoint.exists() else Trainer(refine)
+    print("held back, at the start: phones {:.3f}, pitch {:.3f}".format(*validation_loss(trainer.average, validation)))
     studio = Studio(work, held_back=False, seed=trainer.steps + 1)
     saved_s, recent = trainer.spent_s - CHECKPOINT_S + 60, []
     while (progress := trainer.spent_s / 60 / minutes) < 1:
         started_s = time.process_time()
-        inputs, states, f0_hz = batch_of([studio.clip(stage_at(progress)) for _ in range(BATCH_CLIPS)])
+        stage = Stage.BAND if refine else stage_at(progress)
+        inputs, states, f0_hz = batch_of([studio.clip(stage) for _ in range(BATCH_CLIPS)])
         mask_bands(studio.random, inputs)
         phone_loss, pitch_loss, newest_loss = losses(trainer.model, inputs, states, f0_hz)
         trainer.step(phone_loss + PITCH_WEIGHT * pitch_loss + NEWEST_WEIGHT * newest_loss, progress)
@@ -150,4 +156,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--minutes", type=float, default=120)
+    parser.add_argument("--refine", action="store_true", help="start from the plugin's model, and not from nothing")
     main(**vars(parser.parse_args()))
