@@ -17,7 +17,7 @@ SAMPLE_STEP = 12
 UNSEEN_COST = 12.0
 VOWEL_INITIALS = "AEIOU"
 REDUCED_VOWELS = {"AH", "IH", "ER", "IY"}
-# The neighbours, most telling first. Keep in step with crates/song/src/pronounce/guess.rs.
+# The neighbours, most telling first. Keep in step with crates/song/src/pronounce/spelling.rs.
 NEAR = (0, 1, -1, 2)
 FAR = (-2, 3, -3, 4, -4, 5, -5)
 

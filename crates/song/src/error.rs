@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::InvalidSong;
+
 /// Why a song could not be read. Its text quotes the file, so it may hold any character.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,6 +82,15 @@ impl Problem {
 
     pub(crate) fn in_file(self, file: &str) -> ReadError {
         ReadError { file: file.to_owned(), kind: self.kind, place: self.place, cause: self.cause }
+    }
+}
+
+impl From<InvalidSong> for Problem {
+    fn from(invalid: InvalidSong) -> Self {
+        match invalid {
+            InvalidSong::TooLarge { limit, things } => Self::too_large(limit, things),
+            broken => Self::malformed(broken),
+        }
     }
 }
 

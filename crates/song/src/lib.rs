@@ -11,6 +11,7 @@ mod edition;
 mod error;
 mod formats;
 mod join;
+mod json;
 mod language;
 pub mod limits;
 mod lyrics;

@@ -17,7 +17,7 @@ pub const BARS: usize = 50_000;
 /// Over five hours at 120 quarters a minute.
 pub const QUARTERS: usize = 40_000;
 pub const WORDS: usize = 1_000_000;
-/// All the text of the lyrics, and again of the section names, with repeats unfolded.
+/// All the text of the lyrics, and again of the section names, with repeats unfolded; and the names of the parts.
 pub const TEXT_BYTES: usize = 8 << 20;
 /// Tempo changes, fermatas and sections, each.
 pub const MARKS: usize = 200_000;

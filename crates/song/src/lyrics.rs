@@ -71,6 +71,11 @@ impl Lyrics {
         self.words.partition_point(|word| word.start().is_some_and(|start| start <= place)).checked_sub(1)
     }
 
+    /// How many words begin before `place`.
+    pub(crate) fn words_before(&self, place: Quarters) -> usize {
+        self.words.partition_point(|word| word.start().is_some_and(|start| start < place))
+    }
+
     pub fn line_of_word(&self, word: usize) -> Option<usize> {
         let line = self.lines.partition_point(|line| line.words.end <= word);
         (line < self.lines.len()).then_some(line)

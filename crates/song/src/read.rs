@@ -30,11 +30,7 @@ pub const EXTENSIONS: &[&str] = &[
 ];
 
 pub fn read_file(path: &Path) -> std::result::Result<Song, ReadError> {
-    let name = path.display().to_string();
-    let bytes = File::open(path)
-        .and_then(read_bounded)
-        .map_err(|error| Problem::new(ReadErrorKind::Unreadable, error).in_file(&name))?;
-    read_bytes(&name, &bytes)
+    read_bytes(&path.display().to_string(), &file_bytes(path, limits::FILE_BYTES)?)
 }
 
 /// `name` appears in errors, and gives the title of a song that has none.
@@ -58,10 +54,16 @@ pub fn read_lyrics(text: &str) -> std::result::Result<Song, ReadError> {
         .map_err(|problem| problem.in_file("The text"))
 }
 
+pub(crate) fn file_bytes(path: &Path, limit: usize) -> std::result::Result<Vec<u8>, ReadError> {
+    File::open(path)
+        .and_then(|file| read_bounded(file, limit))
+        .map_err(|error| Problem::new(ReadErrorKind::Unreadable, error).in_file(&path.display().to_string()))
+}
+
 /// Stops one byte past the limit, which is enough to refuse the file.
-pub(crate) fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
+pub(crate) fn read_bounded(source: impl Read, limit: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Guess, Lyrics, Quarters};
+use crate::{Guess, Lyrics, Quarters, limits};
 
 /// What MIDI assumes for a file that names no tempo.
 const DEFAULT_TEMPO_BPM: f64 = 120.0;
@@ -97,6 +97,13 @@ pub struct BarPosition {
 impl Note {
     pub fn end(&self) -> Quarters {
         self.start + self.length
+    }
+}
+
+impl TempoChange {
+    /// With the tempo brought within [`limits::TEMPO_BPM`].
+    pub(crate) fn clamped(start: Quarters, bpm: f64) -> Self {
+        Self { start, bpm: bpm.clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end()) }
     }
 }
 

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::edition::source::{decode, encode};
-use crate::{InvalidSong, Quarters, Setup, limits};
+use crate::{InvalidSong, Quarters, Setup, json, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -68,7 +67,7 @@ pub struct MergedTakes {
 
 /// Features in a layout of their own, which begins with its version. Base64 in a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Packed(#[serde(serialize_with = "encode", deserialize_with = "decode")] pub Arc<[u8]>);
+pub struct Packed(#[serde(serialize_with = "json::to_base64", deserialize_with = "json::from_base64")] pub Arc<[u8]>);
 
 impl Setup {
     /// Checks the times and indices of the takes. Call it on a setup that was deserialised.

@@ -51,12 +51,16 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], choices: &Choices, declared: Option<&s
     let (text, has_faults) = encoding.codec().decode_with_bom_removal(bytes);
     let text = normalise(text);
     if has_faults {
-        let line = 1 + text.chars().take_while(|&c| c != '\u{FFFD}').filter(|&c| c == '\n').count();
-        let name = encoding.name();
+        let (name, line) = (encoding.name(), first_faulty_line(&text));
         guess =
             Some(Guess::new(Topic::Encoding, format!("The text was read as {name}, but line {line} is not {name}.")));
     }
     Decoded { text, guess }
+}
+
+/// From 1: the line of the first byte that could not be decoded.
+pub(crate) fn first_faulty_line(text: &str) -> usize {
+    1 + text.chars().take_while(|&c| c != '\u{FFFD}').filter(|&c| c == '\n').count()
 }
 
 /// Decodes a file that is no song as a song's text is decoded. The guess says what was uncertain.

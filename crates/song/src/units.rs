@@ -2,6 +2,9 @@ use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
 
+/// Rounding error in sums of note lengths.
+pub(crate) const SLACK: Quarters = Quarters(1e-6);
+
 /// A place or a length in quarter notes. Places count from the start of the unfolded score; a pickup starts at 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(transparent)]

@@ -1,7 +1,6 @@
+use crate::units::SLACK;
 use crate::{Lyrics, Quarters, Song, Word, limits};
 
-/// Rounding error in sums of note lengths.
-const SLACK: Quarters = Quarters(1e-6);
 /// Over a year: no recording is longer.
 const LATEST_TIME_S: f64 = 4e7;
 
@@ -27,7 +26,7 @@ impl Song {
         if self.length.0.is_nan() || self.length.0 < 0.0 {
             return Err(InvalidSong::Length);
         }
-        self.check_limits()?;
+        Tally::default().check_limits(self)?;
         self.check_spans("note", self.notes.iter().map(|note| (note.start, note.end())))?;
         self.check_spans("bar", self.bars.iter().map(|bar| (bar.start, bar.start)))?;
         self.check_spans("tempo", self.tempi.iter().map(|tempo| (tempo.start, tempo.start)))?;
@@ -52,47 +51,65 @@ impl Song {
         check_lyrics(&self.lyrics)
     }
 
-    pub(crate) fn check_limits(&self) -> Check {
-        let words = &self.lyrics.words;
-        let sizes = [
-            (self.length.0.ceil() as usize, limits::QUARTERS, "quarter notes of length"),
-            (self.parts.len(), limits::PARTS, "parts"),
-            (self.notes.len(), limits::NOTES, "notes"),
-            (self.bars.len(), limits::BARS, "bars"),
-            (self.tempi.len(), limits::MARKS, "tempo changes"),
-            (self.fermatas.len(), limits::MARKS, "fermatas"),
-            (self.sections.len(), limits::MARKS, "sections"),
-            (
-                self.sections.iter().map(|section| section.name.len()).sum(),
-                limits::TEXT_BYTES,
-                "bytes of section names",
-            ),
-            (words.len(), limits::WORDS, "words"),
-            (self.guesses.len(), limits::MARKS, "guesses"),
-            (self.guesses.iter().map(|guess| guess.text.len()).sum(), limits::TEXT_BYTES, "bytes of guesses"),
-            (
-                words.iter().flat_map(|word| &word.chords).map(|chord| chord.name.len()).sum(),
-                limits::TEXT_BYTES,
-                "bytes of chords",
-            ),
-            (
-                words.iter().map(|word| word.text.len() + word.pronunciation.as_ref().map_or(0, String::len)).sum(),
-                limits::TEXT_BYTES,
-                "bytes of lyrics",
-            ),
-        ];
-        match sizes.into_iter().find(|(size, limit, _)| size > limit) {
-            Some((_, limit, things)) => Err(InvalidSong::TooLarge { limit, things }),
-            None => Ok(()),
-        }
-    }
-
     /// Every comparison is false for NaN, so that is refused too.
     fn check_spans(&self, item: &'static str, spans: impl Iterator<Item = (Quarters, Quarters)>) -> Check {
         let mut previous = Quarters(0.0);
         each(item, spans, "is out of order, or outside the song", |(start, end)| {
             std::mem::replace(&mut previous, start) <= start && start <= end && end <= self.length + SLACK
         })
+    }
+}
+
+/// The text of a song that only grows, so that it can be checked at every step without being counted again.
+#[derive(Default)]
+pub(crate) struct Tally {
+    section_names: Bytes,
+    guesses: Bytes,
+    chords: Bytes,
+    lyrics: Bytes,
+}
+
+impl Tally {
+    pub(crate) fn check_limits(&mut self, song: &Song) -> Check {
+        let words = &song.lyrics.words;
+        let name_bytes = self.section_names.of(&song.sections, |section| section.name.len());
+        let guess_bytes = self.guesses.of(&song.guesses, |guess| guess.text.len());
+        let chord_bytes = self.chords.of(words, |word| word.chords.iter().map(|chord| chord.name.len()).sum());
+        let word_bytes =
+            self.lyrics.of(words, |word| word.text.len() + word.pronunciation.as_ref().map_or(0, String::len));
+        let sizes = [
+            (song.length.0.ceil() as usize, limits::QUARTERS, "quarter notes of length"),
+            (song.parts.len(), limits::PARTS, "parts"),
+            (song.notes.len(), limits::NOTES, "notes"),
+            (song.bars.len(), limits::BARS, "bars"),
+            (song.tempi.len(), limits::MARKS, "tempo changes"),
+            (song.fermatas.len(), limits::MARKS, "fermatas"),
+            (song.sections.len(), limits::MARKS, "sections"),
+            (name_bytes, limits::TEXT_BYTES, "bytes of section names"),
+            (words.len(), limits::WORDS, "words"),
+            (song.guesses.len(), limits::MARKS, "guesses"),
+            (guess_bytes, limits::TEXT_BYTES, "bytes of guesses"),
+            (chord_bytes, limits::TEXT_BYTES, "bytes of chords"),
+            (word_bytes, limits::TEXT_BYTES, "bytes of lyrics"),
+        ];
+        match sizes.into_iter().find(|(size, limit, _)| size > limit) {
+            Some((_, limit, things)) => Err(InvalidSong::TooLarge { limit, things }),
+            None => Ok(()),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Bytes {
+    counted_items: usize,
+    sum: usize,
+}
+
+impl Bytes {
+    fn of<T>(&mut self, items: &[T], size: fn(&T) -> usize) -> usize {
+        self.sum += items[self.counted_items..].iter().map(size).sum::<usize>();
+        self.counted_items = items.len();
+        self.sum
     }
 }
 

@@ -34,7 +34,7 @@ impl Song {
                 let earliest = index.checked_sub(1).map_or(earliest, |before| self.sections[before].start);
                 let cut = self.upbeat_to(section.start).filter(|&upbeat| upbeat > earliest || index == 0);
                 let cut = cut.unwrap_or(section.start);
-                starts.push((Some(index), cut, words.partition_point(|word| word.start().is_some_and(|at| at < cut))));
+                starts.push((Some(index), cut, self.lyrics.words_before(cut)));
             } else {
                 let word = lines.get(section.first_line).map_or(words.len(), |line| line.words.start);
                 starts.push((Some(index), earliest, word));
@@ -56,8 +56,7 @@ impl Song {
 
     fn upbeat_to(&self, place: Quarters) -> Option<Quarters> {
         let lyrics = &self.lyrics;
-        let last_begun = lyrics.words.partition_point(|word| word.start().is_some_and(|start| start < place));
-        let line = &lyrics.lines[lyrics.line_of_word(last_begun.checked_sub(1)?)?];
+        let line = &lyrics.lines[lyrics.line_of_word(lyrics.words_before(place).checked_sub(1)?)?];
         let (start, last) =
             (lyrics.words[line.words.start].start()?, lyrics.words[line.words.end - 1].syllables.last()?);
         (place - start <= LONGEST_UPBEAT && last.start >= place && last.end - place > place - start).then_some(start)

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::{Bar, Fermata, InvalidSong, Line, Note, Quarters, Section, Song, TempoChange, Word};
+use crate::units::SLACK;
+use crate::validate::Tally;
+use crate::{Bar, Fermata, InvalidSong, Line, Note, Quarters, Section, Song, TempoChange};
 
-/// Rounding error in sums of note lengths.
-const SLACK: Quarters = Quarters(1e-6);
 /// Allowed for the last timed word of a song, whose end no time marks.
 const LAST_WORD_S: f64 = 3.0;
 
@@ -22,8 +22,9 @@ pub(crate) fn splice(old: &Song, stretches: impl Iterator<Item = Stretch>) -> Re
     let mut new =
         Song { title: old.title.clone(), parts: old.parts.clone(), guesses: old.guesses.clone(), ..Song::default() };
     new.lyrics.language = old.lyrics.language;
-    let mut splicer = Splicer { old, new, origins: Vec::new(), next_time_s: None };
-    let mut unset = 0..0;
+    let times_s = old.lyrics.words.iter().enumerate().filter_map(|(index, word)| Some((index, word.time_s?))).collect();
+    let mut splicer = Splicer { old, new, origins: Vec::new(), times_s, next_time_s: None };
+    let (mut unset, mut tally) = (0..0, Tally::default());
     for (index, mut stretch) in stretches.enumerate() {
         // Words that a score has no notes for must come last.
         let set = old.lyrics.words[stretch.words.clone()].partition_point(|word| word.start().is_some());
@@ -34,7 +35,7 @@ pub(crate) fn splice(old: &Song, stretches: impl Iterator<Item = Stretch>) -> Re
         splicer.add_sections(&stretch, index == 0);
         splicer.add_words(stretch.words, &stretch.span);
         splicer.add_music(&stretch.span);
-        splicer.new.check_limits()?;
+        tally.check_limits(&splicer.new)?;
     }
     splicer.add_words(unset, &(old.length..old.length));
     let Splicer { mut new, origins, .. } = splicer;
@@ -49,6 +50,8 @@ struct Splicer<'a> {
     old: &'a Song,
     new: Song,
     origins: Vec<usize>,
+    /// Each word of `old` that has a time, by its index.
+    times_s: Vec<(usize, f64)>,
     next_time_s: Option<f64>,
 }
 
@@ -95,12 +98,14 @@ impl Splicer<'_> {
 
     /// Keeps the pace within `words`, and lets them begin when the words before them are over.
     fn time_shift_s(&mut self, words: &Range<usize>) -> f64 {
-        let all = &self.old.lyrics.words;
-        let first_s = |words: &[Word]| words.iter().find_map(|word| word.time_s);
-        let Some(start_s) = first_s(&all[words.clone()]) else { return 0.0 };
-        let last_s = all[words.clone()].iter().rev().find_map(|word| word.time_s).unwrap_or(start_s);
-        let shift_s = self.next_time_s.or_else(|| first_s(all)).unwrap_or(start_s) - start_s;
-        self.next_time_s = Some(first_s(&all[words.end..]).unwrap_or(last_s + LAST_WORD_S) + shift_s);
+        let [first, end] = [words.start, words.end].map(|word| self.times_s.partition_point(|&(at, _)| at < word));
+        if first == end {
+            return 0.0;
+        }
+        let time_s = |rank: usize| self.times_s[rank].1;
+        let shift_s = self.next_time_s.unwrap_or(time_s(0)) - time_s(first);
+        let over_s = if end < self.times_s.len() { time_s(end) } else { time_s(end - 1) + LAST_WORD_S };
+        self.next_time_s = Some(over_s + shift_s);
         shift_s
     }
 

@@ -1,7 +1,7 @@
 //! A song as its user has prepared it.
 
 pub(crate) mod file;
-pub(crate) mod source;
+mod source;
 
 use std::collections::HashMap;
 
@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 pub use source::Source;
 
 use crate::arrange::arrange;
-use crate::error::Problem;
 use crate::join::join;
 use crate::{Choices, Cue, Encoding, Guess, InvalidSong, MergedTakes, ReadError, Song, Take, Word, read_bytes_with};
 
@@ -172,15 +171,6 @@ impl Edition {
             return Err(InvalidSong::Empty);
         }
         Ok((song, origins))
-    }
-}
-
-impl From<InvalidSong> for Problem {
-    fn from(invalid: InvalidSong) -> Self {
-        match invalid {
-            InvalidSong::TooLarge { limit, things } => Self::too_large(limit, things),
-            broken => Self::malformed(broken),
-        }
     }
 }
 

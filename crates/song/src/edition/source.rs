@@ -1,22 +1,18 @@
 //! A file that is kept with its song, so that it can be read again in another way.
 
-use std::borrow::Cow;
-use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
-use crate::error::Problem;
-use crate::read::read_bounded;
-use crate::{ReadError, ReadErrorKind};
+use crate::read::file_bytes;
+use crate::{ReadError, json, limits};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Source {
     /// Appears in errors. An [`Edition`](crate::Edition) keeps it without its folder.
     pub name: String,
-    #[serde(rename = "base64", serialize_with = "encode", deserialize_with = "decode")]
+    #[serde(rename = "base64", serialize_with = "json::to_base64", deserialize_with = "json::from_base64")]
     pub bytes: Arc<[u8]>,
 }
 
@@ -26,11 +22,7 @@ impl Source {
     }
 
     pub fn from_file(path: &Path) -> Result<Self, ReadError> {
-        let name = path.display().to_string();
-        match File::open(path).and_then(read_bounded) {
-            Ok(bytes) => Ok(Self { name, bytes: bytes.into() }),
-            Err(error) => Err(Problem::new(ReadErrorKind::Unreadable, error).in_file(&name)),
-        }
+        Ok(Self { name: path.display().to_string(), bytes: file_bytes(path, limits::FILE_BYTES)?.into() })
     }
 
     /// Song files are passed around, and the user's folders are nobody's business.
@@ -39,13 +31,4 @@ impl Source {
             self.name = name.to_string_lossy().into_owned();
         }
     }
-}
-
-pub(crate) fn encode<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(&BASE64_STANDARD.encode(bytes))
-}
-
-pub(crate) fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<[u8]>, D::Error> {
-    let text = Cow::<str>::deserialize(deserializer)?;
-    BASE64_STANDARD.decode(text.as_bytes()).map(Into::into).map_err(serde::de::Error::custom)
 }

@@ -1,9 +1,10 @@
-//! One module for each format, each with a `FORMAT`.
+//! One module for each format, each with a `FORMAT`, and the XML parser that several of them share.
 
 mod midi;
 mod musicxml;
 mod mxl;
 pub(crate) mod text;
+mod xml;
 
 use crate::error::Result;
 use crate::{Choices, Song};

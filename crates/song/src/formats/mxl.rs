@@ -5,7 +5,7 @@ use std::io::Cursor;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::{Format, musicxml};
+use super::{Format, musicxml, xml};
 use crate::error::{Problem, Result, within};
 use crate::read::read_bounded;
 use crate::{Song, limits, text};
@@ -37,7 +37,7 @@ fn score_name(archive: &mut Archive) -> Result<String> {
 fn root_file(archive: &mut Archive) -> Result<String> {
     let bytes = unzip(archive, CONTAINER)?;
     let text = text::decode_unaided(&bytes);
-    let container = musicxml::xml::parse(&text)?;
+    let container = xml::parse(&text)?;
     let path = container.descendants().find(|node| node.has_tag_name("rootfile"));
     let path = path.and_then(|node| node.attribute("full-path"));
     path.map(String::from).ok_or_else(|| Problem::malformed("it names no score"))
@@ -47,7 +47,7 @@ fn unzip(archive: &mut Archive, name: &str) -> Result<Vec<u8>> {
     let entry = archive.by_name(name).map_err(zip_problem)?;
     within(usize::try_from(entry.size()).unwrap_or(usize::MAX), limits::FILE_BYTES, "bytes once unzipped")?;
     // The stated size may be false.
-    let bytes = read_bounded(entry).map_err(Problem::malformed)?;
+    let bytes = read_bounded(entry, limits::FILE_BYTES).map_err(Problem::malformed)?;
     within(bytes.len(), limits::FILE_BYTES, "bytes once unzipped")?;
     Ok(bytes)
 }

@@ -110,7 +110,7 @@ fn turning_point(score: &Song, sung_until: Quarters, next_note: Option<Quarters>
 }
 
 fn stretch(score: &Song, span: Range<Quarters>) -> Stretch {
-    let word = |place| score.lyrics.words.partition_point(|word| word.start().is_some_and(|start| start < place));
+    let word = |place| score.lyrics.words_before(place);
     let section = |place| score.sections.partition_point(|section| section.start < place);
     let (words, sections) = (word(span.start)..word(span.end), section(span.start)..section(span.end));
     Stretch { span, words, sections, heading: None }

@@ -40,11 +40,7 @@ pub(super) fn languages(lines: &[&[Vec<Token>]]) -> Vec<Language> {
     let total = sum(evidence.iter().flatten().copied());
     let is_mostly_japanese = 2 * evidence.iter().flatten().count() < lines.len();
     // Between lines of kana, Latin letters are most often English.
-    let main = if is_mostly_japanese {
-        best(total, Language::English, LEAD_TO_SWITCH)
-    } else {
-        best(total, Language::English, 1)
-    };
+    let main = best(total, Language::English, if is_mostly_japanese { LEAD_TO_SWITCH } else { 1 });
     let language = |(line, evidence): (&&[Vec<Token>], Option<Evidence>)| match evidence {
         Some(_) if is_mostly_japanese && !line.iter().flatten().any(|token| token.kind == Kind::Latin) => {
             Language::Japanese

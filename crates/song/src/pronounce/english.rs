@@ -5,7 +5,7 @@ use super::script::{plain, shorten_runs};
 use super::table::Table;
 use super::vocabulary::is_common;
 use super::ways::{Ways, join, tidy};
-use super::{Phone, guess, rules};
+use super::{Phone, rules, spelling};
 use crate::Language::English;
 
 pub(super) static LEXICON: Table = Table(include_bytes!("../../../../assets/lexicons/en.tsv"));
@@ -58,7 +58,7 @@ pub(super) fn say(word: &str) -> Ways {
             .or_else(|| derived(bare))
     };
     let ways = if word.len() <= LONGEST_WORD { known() } else { None };
-    let ways = ways.unwrap_or_else(|| tidy([guess::say(&shorten_runs(bare, 2))]));
+    let ways = ways.unwrap_or_else(|| tidy([spelling::say(&shorten_runs(bare, 2))]));
     let clipped = ways.first().filter(|way| bare.ends_with("ing") && vowel_count(way) > 1).map(|way| drop_g(way));
     tidy(ways.into_iter().chain(clipped))
 }

@@ -33,7 +33,7 @@ pub(super) fn say(word: &str) -> Ways {
 }
 
 /// Adds the variant in which a silent last letter is sounded before the vowel of `next`.
-pub(super) fn with_liaison(word: &str, ways: Ways, next: Option<&Token>) -> Ways {
+pub(super) fn with_liaison(word: &str, mut ways: Ways, next: Option<&Token>) -> Ways {
     let opens_with_vowel =
         next.filter(|next| next.kind == Kind::Latin).map(|next| plain(&next.text)).is_some_and(|next| {
             (next.starts_with(['a', 'e', 'i', 'o', 'u', 'h']) || next == "y" || next == "yeux")
@@ -53,7 +53,6 @@ pub(super) fn with_liaison(word: &str, ways: Ways, next: Option<&Token>) -> Ways
     // A sung mute e carries the link: "belles amours".
     let has_mute_e = |way: &&Vec<_>| **way == [usual.clone(), phones("oe")].concat();
     let linked = [ways.iter().find(has_mute_e).filter(|_| !is_always).unwrap_or(usual).clone(), link].concat();
-    let mut ways = ways;
     ways.insert(usize::from(!is_always), linked);
     tidy(ways)
 }

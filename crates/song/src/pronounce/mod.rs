@@ -3,7 +3,6 @@
 mod detect;
 mod english;
 mod french;
-mod guess;
 mod japanese;
 mod kana;
 mod latin;
@@ -12,6 +11,7 @@ mod numbers;
 mod phone;
 mod rules;
 mod script;
+mod spelling;
 mod table;
 mod tokens;
 mod vocabulary;

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{BrokenEntry, SetEntry};
-use crate::{Cue, Edition, Setup, Song};
+use crate::{Cue, Edition, Setup, Song, json};
 
 /// Opens a song's file, with that of its lyrics if there is one. The error names the file and the cause.
 pub(super) type Opener<'a> = dyn FnMut(&str, Option<&str>) -> Result<Edition, String> + 'a;
@@ -96,20 +96,22 @@ fn key_and_program(kept: &Value) -> (Option<i8>, Option<u8>) {
     (key, u8::deserialize(&kept["program"]).ok().filter(|program| SetEntry::PROGRAMS.contains(program)))
 }
 
-pub(super) fn write<S: Serializer>(entry: &SetEntry, serializer: S) -> Result<S::Ok, S::Error> {
+pub(super) fn write(entry: &SetEntry, bytes: &mut Vec<u8>) {
+    // Inside the list's object, and its array of songs.
+    const DEPTH: usize = 2;
     let (key, program) = (entry.key_semitones, entry.program);
     match &entry.edition {
         Ok(edition) => {
             let (song, setup) = (Some(Cow::Borrowed(&edition.song)), Cow::Borrowed(&edition.setup));
-            Stored { key, program, song, setup, ..Stored::default() }.serialize(serializer)
+            json::write(bytes, &Stored { key, program, song, setup, ..Stored::default() }, DEPTH);
         }
         Err(broken) if key_and_program(&broken.kept) == (key, program) || !broken.kept.is_object() => {
-            broken.kept.serialize(serializer)
+            json::write(bytes, &broken.kept, DEPTH);
         }
         Err(broken) => {
             let mut changed = broken.kept.clone();
             (changed["key"], changed["program"]) = (key.into(), program.into());
-            changed.serialize(serializer)
+            json::write(bytes, &changed, DEPTH);
         }
     }
 }

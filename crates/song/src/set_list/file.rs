@@ -9,9 +9,9 @@ use serde_json::Value;
 
 use super::SetList;
 use super::entry::{self, Opener};
-use crate::edition::file::Layout;
 use crate::error::{Problem, Result, within};
-use crate::{Edition, ReadError, ReadErrorKind, Source, WriteError};
+use crate::read::file_bytes;
+use crate::{Edition, ReadError, Source, WriteError, json};
 
 const VERSION: u64 = 1;
 /// Within this, a list has named itself, unless a program has sorted its keys.
@@ -23,7 +23,7 @@ impl SetList {
         let names_itself = |file: File| {
             let mut head = Vec::new();
             drop(file.take(HEAD_BYTES).read_to_end(&mut head));
-            let head = encoding_rs::UTF_8.decode(&head).0;
+            let head = json::lossy_text(&head);
             head.trim_start().starts_with('{') && head.contains("\"souffleur_set_list\"")
         };
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(super::SET_LIST_EXTENSION))
@@ -49,10 +49,7 @@ impl SetList {
         path: &Path,
         mut open: impl FnMut(&Path, Option<&Path>) -> std::result::Result<Edition, String>,
     ) -> std::result::Result<Self, ReadError> {
-        let (name, mut bytes) = (path.display().to_string(), Vec::new());
-        File::open(path)
-            .and_then(|file| file.take(Self::MOST_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| Problem::new(ReadErrorKind::Unreadable, error).in_file(&name))?;
+        let (name, bytes) = (path.display().to_string(), file_bytes(path, Self::MOST_BYTES)?);
         let locate = |file: &str| match path.with_file_name("").join(file) {
             // A pipe or a device might never end.
             found if found.exists() && !found.is_file() => Err(format!("{} is not a file", found.display())),
@@ -80,8 +77,7 @@ impl SetList {
             format!("{{\n  \"souffleur_set_list\": {VERSION},\n  \"title\": {title},\n  \"songs\": [").into_bytes();
         for (index, song) in self.entries.iter().enumerate() {
             bytes.extend_from_slice(if index == 0 { b"\n    " } else { b",\n    " });
-            let mut serializer = serde_json::Serializer::with_formatter(&mut bytes, Layout::at_depth(2));
-            entry::write(song, &mut serializer).expect("a song has only text keys, and a vector takes any bytes");
+            entry::write(song, &mut bytes);
         }
         bytes.extend_from_slice(b"\n  ]\n}\n");
         let fits = bytes.len() <= Self::MOST_BYTES && self.entries.len() <= Self::MOST_SONGS;
@@ -105,21 +101,14 @@ fn parse(bytes: &[u8], open: &mut Opener) -> Result<SetList> {
     }
 
     within(bytes.len(), SetList::MOST_BYTES, "bytes")?;
-    let (text, _, is_damaged) = encoding_rs::UTF_8.decode(bytes);
-    if is_damaged {
-        return Err(Problem::malformed("a set list must be saved as UTF-8"));
-    }
+    let text = json::text(bytes, "a set list")?;
     let stored = serde_json::from_str::<Stored>(&text);
     // A later version may have another shape.
     let version = match &stored {
         Ok(stored) => stored.souffleur_set_list,
         Err(_) => serde_json::from_str::<Header>(&text).map_err(Problem::malformed)?.souffleur_set_list,
     };
-    if version > VERSION {
-        return Err(Problem::unsupported(format!(
-            "it is a set list of version {version}, and this release reads up to version {VERSION}; update Souffleur"
-        )));
-    }
+    json::check_version(version, VERSION, "a set list")?;
     let Stored { title, songs, .. } = stored.map_err(Problem::malformed)?;
     within(songs.len(), SetList::MOST_SONGS, "songs")?;
     Ok(SetList { title, entries: songs.into_iter().map(|song| entry::read(song, open)).collect() })

@@ -1,9 +1,9 @@
-//! Text set to notes: what every reader does once it has its syllables.
+//! What the readers of scores share: parts, notes in order, and text set to them.
 
 mod line_breaks;
 
 use crate::error::{Result, within};
-use crate::{Guess, Lyrics, Note, Quarters, Song, Syllable, Topic, Word, limits};
+use crate::{Guess, Lyrics, Note, Part, Quarters, Song, Syllable, Topic, Word, limits};
 
 /// What parts a fragment from the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +23,14 @@ pub(crate) struct Fragment {
     pub(crate) start: Quarters,
     pub(crate) end: Quarters,
     pub(crate) before: Break,
+}
+
+/// Gives its index. Many parts can take one name from the file, so the names are counted as they are copied.
+pub(crate) fn add_part(parts: &mut Vec<Part>, name: String, drums: bool) -> Result<u16> {
+    parts.push(Part { name, drums, ..Part::default() });
+    within(parts.len(), limits::PARTS, "parts")?;
+    within(parts.iter().map(|part| part.name.len()).sum(), limits::TEXT_BYTES, "bytes of part names")?;
+    Ok(parts.len() as u16 - 1)
 }
 
 pub(crate) fn sort_notes(notes: &mut [Note]) {
@@ -46,10 +54,8 @@ pub(crate) fn lyrics_part_guess(shown: &str, parts_with_lyrics: usize) -> Guess 
 pub(crate) fn attach_lyrics(song: &mut Song, fragments: &[Fragment]) -> Result<()> {
     let (words, breaks) = join_words(fragments)?;
     let lines = line_breaks::lines(&words, &breaks, &song.sections);
-    for section in &mut song.sections {
-        section.first_line = lines.partition_point(|line| words[line.words.start].start() < Some(section.start));
-    }
     song.lyrics = Lyrics { words, lines, language: None };
+    song.point_sections_to_lines();
     Ok(())
 }
 

@@ -99,3 +99,11 @@ fn words_alone_become_midi_only_if_they_have_times() {
     let back = read_bytes("a.mid", &song.to_midi().unwrap()).unwrap();
     assert_eq!((lines(&back), back.word_times_s().unwrap()[2].clone().unwrap().start), (lines(&song), 3.0));
 }
+
+#[test]
+fn a_file_saved_in_another_encoding_is_refused_with_the_line() {
+    let file = b"{\"souffleur_song\": 1,\n\"title\": \"Caf\xE9\"}";
+    let error = read_bytes("a", file).unwrap_err();
+    assert_eq!(error.to_string(), "a is damaged (line 2): a song file must be saved as UTF-8");
+    assert_eq!(SetList::from_bytes("a", file).unwrap_err().place, error.place);
+}

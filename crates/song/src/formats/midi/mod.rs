@@ -10,7 +10,7 @@ use super::Format;
 use crate::error::{Result, within};
 use crate::setting::{attach_lyrics, sort_notes, tempo_guess};
 use crate::{Bar, Choices, Quarters, Song, TempoChange, limits};
-use track::{Metre, Setup, Track};
+use track::{Carried, Metre, Track};
 
 pub(super) const FORMAT: Format =
     Format { name: "MIDI", recognises: |bytes| events::start_of_data(bytes).is_some(), read };
@@ -21,11 +21,11 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     let (encoding, guess) = texts::encoding(&chunks, choices);
     header.encoding = encoding;
     song.guesses.extend(guess);
-    let mut setup = Setup::default();
+    let mut carried = Carried::default();
     let mut tracks: Vec<Track> = Vec::new();
     for (index, chunk) in chunks.into_iter().enumerate() {
         let start = tracks.last().filter(|_| header.sequential).map_or(Quarters(0.0), |track| track.end);
-        let track = Track::read(chunk, &header, start, &mut setup, &mut song);
+        let track = Track::read(chunk, &header, start, &mut carried, &mut song);
         tracks.push(track.map_err(|problem| problem.at(format!("track {}", index + 1)))?);
     }
     sort_notes(&mut song.notes);

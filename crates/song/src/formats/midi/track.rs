@@ -6,8 +6,9 @@ use std::ops::Range;
 use super::events::{Event, Header, Reader};
 use super::texts::decode;
 use crate::error::{Result, within};
+use crate::setting::add_part;
 use crate::text::one_line;
-use crate::{Note, Part, Quarters, Section, Song, TempoChange, limits};
+use crate::{Note, Quarters, Section, Song, TempoChange, limits};
 
 /// Channel 10, counted from 0.
 const DRUM_CHANNEL: usize = 9;
@@ -33,14 +34,14 @@ pub(super) struct Pedal {
 }
 
 /// What one track leaves to those after it.
-pub(super) struct Setup {
+pub(super) struct Carried {
     drums: [bool; 16],
     texts: usize,
     metres: usize,
     pedals: usize,
 }
 
-impl Default for Setup {
+impl Default for Carried {
     fn default() -> Self {
         Self { drums: std::array::from_fn(|channel| channel == DRUM_CHANNEL), texts: 0, metres: 0, pedals: 0 }
     }
@@ -71,7 +72,7 @@ impl Track {
         mut events: Reader,
         header: &Header,
         origin: Quarters,
-        setup: &mut Setup,
+        carried: &mut Carried,
         song: &mut Song,
     ) -> Result<Self> {
         let mut track = Self { end: origin, ..Self::default() };
@@ -85,16 +86,14 @@ impl Track {
             match event {
                 Event::NoteOn { channel, key, velocity } => keyboard.strike(song, start, channel, key, velocity)?,
                 Event::NoteOff { channel, key } => keyboard.release(song, start, channel, key),
-                Event::AllNotesOff { channel } => keyboard.release_all(song, start, channel, setup),
+                Event::AllNotesOff { channel } => keyboard.release_all(song, start, channel, carried),
                 Event::Control { channel, controller: controller @ (SUSTAIN | RESET_CONTROLLERS), value } => {
                     track.pedals.push(Pedal { start, channel, down: controller == SUSTAIN && value >= 64 });
                 }
                 Event::Control { channel, controller, value } => keyboard.control(channel, controller, value),
-                Event::DrumChannel { channel, drums } => setup.drums[usize::from(channel)] = drums,
+                Event::DrumChannel { channel, drums } => carried.drums[usize::from(channel)] = drums,
                 Event::Tempo { microseconds_per_quarter } if !header.absolute_time => {
-                    let bpm = 60e6 / f64::from(microseconds_per_quarter);
-                    let bpm = bpm.clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end());
-                    song.tempi.push(TempoChange { start, bpm });
+                    song.tempi.push(TempoChange::clamped(start, 60e6 / f64::from(microseconds_per_quarter)));
                 }
                 Event::Metre { beats, beat_unit } => track.metres.push(Metre { start, beats, beat_unit }),
                 Event::TrackName(name) if track.name.is_empty() => track.name = one_line(&decode(name, header)),
@@ -105,28 +104,27 @@ impl Track {
                 }
                 _ => {}
             }
-            within(setup.texts + track.lyrics.len() + track.texts.len(), limits::NOTES, "texts")?;
-            within(setup.pedals + track.pedals.len(), limits::NOTES, "pedal moves")?;
-            let marks = song.tempi.len().max(song.sections.len()).max(setup.metres + track.metres.len());
+            within(carried.texts + track.lyrics.len() + track.texts.len(), limits::NOTES, "texts")?;
+            within(carried.pedals + track.pedals.len(), limits::NOTES, "pedal moves")?;
+            let marks = song.tempi.len().max(song.sections.len()).max(carried.metres + track.metres.len());
             within(marks, limits::MARKS, "marks")?;
         }
-        setup.texts += track.lyrics.len() + track.texts.len();
-        setup.pedals += track.pedals.len();
-        setup.metres += track.metres.len();
+        carried.texts += track.lyrics.len() + track.texts.len();
+        carried.pedals += track.pedals.len();
+        carried.metres += track.metres.len();
         if header.sequential {
             track.pedals.extend((0..16).map(|channel| Pedal { start: track.end, channel, down: false }));
         }
         track.channels.clone_from(&keyboard.channels);
         track.parts = song.parts.len()..song.parts.len() + keyboard.channels.len();
-        within(track.parts.end, limits::PARTS, "parts")?;
         for channel in track.channels.iter().copied() {
-            keyboard.release_all(song, track.end, channel, setup);
+            keyboard.release_all(song, track.end, channel, carried);
             let name = match track.parts.len() {
                 _ if track.name.is_empty() => format!("Channel {}", channel + 1),
                 1 => track.name.clone(),
                 _ => format!("{}, channel {}", track.name, channel + 1),
             };
-            song.parts.push(Part { name, drums: setup.drums[usize::from(channel)], ..Part::default() });
+            add_part(&mut song.parts, name, carried.drums[usize::from(channel)])?;
         }
         Ok(track)
     }
@@ -173,10 +171,10 @@ impl Keyboard {
         }
     }
 
-    fn release_all(&mut self, song: &mut Song, end: Quarters, channel: u8, setup: &Setup) {
+    fn release_all(&mut self, song: &mut Song, end: Quarters, channel: u8, carried: &Carried) {
         let held = std::mem::take(&mut self.held[usize::from(channel)]);
         // A drum needs no release, so one that has none did not ring until now.
-        if !setup.drums[usize::from(channel)] {
+        if !carried.drums[usize::from(channel)] {
             held.into_values().flatten().for_each(|index| end_note(&mut song.notes[index], end));
         }
     }

@@ -3,8 +3,8 @@
 use roxmltree::Node;
 
 use super::marks::sound;
-use super::xml::children;
 use crate::Quarters;
+use crate::formats::xml::children;
 use crate::written::{Back, JumpSigns};
 
 /// Longer words are a remark, such as a footnote that speaks of a da capo.

@@ -3,7 +3,7 @@
 use roxmltree::Node;
 
 use super::jumps::read_jumps;
-use super::xml::{child, child_text, children, finite, whole_numbers};
+use crate::formats::xml::{child, child_text, children, finite, whole_numbers};
 use crate::text::one_line;
 use crate::written::WrittenBar;
 use crate::{Fermata, Quarters, TempoChange, limits};
@@ -29,7 +29,7 @@ pub(super) fn read_direction(direction: Node, start: Quarters, bar: &mut Written
     read_jumps(direction, start, &mut bar.jumps);
     let played_bpm = sound(direction).and_then(|sound| finite(sound.attribute("tempo")?));
     if let Some(bpm) = played_bpm.or_else(|| metronome_bpm(printed("metronome")?)).filter(|&bpm| bpm > 0.0) {
-        bar.tempi.push(TempoChange { start, bpm: bpm.clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end()) });
+        bar.tempi.push(TempoChange::clamped(start, bpm));
     }
     let name = printed("rehearsal").and_then(|mark| mark.text()).map(one_line).filter(|name| !name.is_empty());
     if bar.rehearsal_mark.is_none() {

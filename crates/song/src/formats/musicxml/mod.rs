@@ -4,20 +4,19 @@ mod jumps;
 mod marks;
 mod note;
 mod part;
-pub(super) mod xml;
 
 use std::collections::{BTreeSet, HashMap};
 
 use roxmltree::Node;
 
 use super::Format;
+use super::xml::{self, child, child_text, children};
 use crate::error::{Problem, Result, within};
 use crate::setting::{lyrics_part_guess, tempo_guess};
 use crate::text::{Decoded, decode, decode_unaided, one_line};
 use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
 use crate::{Choices, Quarters, Song, limits};
-use part::PartReader;
-use xml::{child, child_text, children};
+use part::{Listing, PartReader};
 
 pub(super) const FORMAT: Format = Format { name: "MusicXML", recognises, read };
 
@@ -52,9 +51,11 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
         WrittenScore { title: title(root), guesses: guess.into_iter().collect(), ..WrittenScore::default() };
     let mut voices = Vec::new();
     let listed = children(root, "part-list").flat_map(|list| children(list, "score-part"));
-    let listed: HashMap<_, _> = listed.map(|part| (part.attribute("id").unwrap_or_default(), part)).collect();
+    let listed: HashMap<_, _> =
+        listed.map(|part| (part.attribute("id").unwrap_or_default(), Listing::read(part))).collect();
+    let unlisted = Listing::default();
     for (id, measures) in measures_by_part(root)? {
-        let mut reader = PartReader::new(id, listed.get(id).copied());
+        let mut reader = PartReader::new(id, listed.get(id).unwrap_or(&unlisted));
         let mut bars = Vec::new();
         for measure in measures {
             within(measure.bar + 1, limits::BARS, "bars")?;

@@ -2,8 +2,8 @@
 
 use roxmltree::Node;
 
-use super::xml::{child_number, child_text, children, malformed, whole_numbers};
 use crate::error::Result;
+use crate::formats::xml::{child_number, child_text, children, malformed, whole_numbers};
 use crate::limits;
 use crate::written::WrittenSyllable;
 

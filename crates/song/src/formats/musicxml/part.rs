@@ -6,8 +6,9 @@ use roxmltree::Node;
 
 use super::marks::{self, Endings};
 use super::note::{self, Verses};
-use super::xml::{child, child_number, child_text, children, finite, malformed};
 use crate::error::{Result, within};
+use crate::formats::xml::{child, child_number, child_text, children, finite, malformed};
+use crate::setting::add_part;
 use crate::text::one_line;
 use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenNote, WrittenSyllable};
 use crate::{Fermata, Note, Part, Quarters, limits};
@@ -19,10 +20,28 @@ const GRACE_LENGTH: Quarters = Quarters(1.0 / 8.0);
 /// A long run of grace notes is hurried to fit into this.
 const LONGEST_GRACES: Quarters = Quarters(1.0);
 
+/// A part's entry in the score's list of parts.
+#[derive(Default)]
+pub(super) struct Listing<'a> {
+    name: Option<&'a str>,
+    drum_keys: HashMap<&'a str, u8>,
+}
+
+impl<'a> Listing<'a> {
+    pub(super) fn read(entry: Node<'a, 'a>) -> Self {
+        let drum_key = |instrument: Node<'a, 'a>| {
+            let key = child_text(instrument, "midi-unpitched")?.parse::<u8>().ok()?.checked_sub(1)?;
+            Some((instrument.attribute("id")?, key.min(127)))
+        };
+        let drum_keys = children(entry, "midi-instrument").filter_map(drum_key).collect();
+        Self { name: child_text(entry, "part-name"), drum_keys }
+    }
+}
+
 /// What holds from one bar to the next.
 pub(super) struct PartReader<'a> {
-    name: String,
-    drum_keys: HashMap<&'a str, u8>,
+    name: &'a str,
+    drum_keys: &'a HashMap<&'a str, u8>,
     percussion_clef: bool,
     /// The indices of the song's parts for the pitched and the drum notes, once there are any.
     song_parts: [Option<u16>; 2],
@@ -45,16 +64,10 @@ struct Cursor {
 }
 
 impl<'a> PartReader<'a> {
-    /// `listing` is the part's entry in the score's list of parts.
-    pub(super) fn new(id: &str, listing: Option<Node<'a, 'a>>) -> Self {
-        let drum_key = |instrument: Node<'a, 'a>| {
-            let key = child_text(instrument, "midi-unpitched")?.parse::<u8>().ok()?.checked_sub(1)?;
-            Some((instrument.attribute("id")?, key.min(127)))
-        };
-        let instruments = listing.into_iter().flat_map(|part| children(part, "midi-instrument"));
+    pub(super) fn new(id: &'a str, listing: &'a Listing<'a>) -> Self {
         Self {
-            name: one_line(listing.and_then(|part| child_text(part, "part-name")).unwrap_or(id)),
-            drum_keys: instruments.filter_map(drum_key).collect(),
+            name: listing.name.unwrap_or(id),
+            drum_keys: &listing.drum_keys,
             percussion_clef: false,
             song_parts: [None; 2],
             divisions_per_quarter: 1.0,
@@ -190,12 +203,10 @@ impl<'a> PartReader<'a> {
     }
 
     fn song_part(&mut self, drums: bool, parts: &mut Vec<Part>) -> Result<u16> {
-        let index = *self.song_parts[usize::from(drums)].get_or_insert_with(|| {
-            parts.push(Part { name: self.name.clone(), drums, ..Part::default() });
-            parts.len() as u16 - 1
-        });
-        within(parts.len(), limits::PARTS, "parts")?;
-        Ok(index)
+        match &mut self.song_parts[usize::from(drums)] {
+            Some(index) => Ok(*index),
+            unset => Ok(*unset.insert(add_part(parts, one_line(self.name), drums)?)),
+        }
     }
 
     fn duration(&self, element: Node) -> Result<f64> {

@@ -1,8 +1,8 @@
 //! LRC: lines after their times, and perhaps a time before each word.
 
-use super::cues::{STANZA_GAP_S, clock_s, keep_words};
 use super::heading::{self, Evidence};
 use super::sheet::{MarkedLine, Sheet, quote};
+use super::timed::{STANZA_GAP_S, clock_s, keep_words};
 use super::{TextFormat, at_line, first_rows, markup, rows, title};
 use crate::error::{Problem, Result, within};
 use crate::{Choices, Song, StackedLyrics, Topic, limits};

@@ -1,7 +1,7 @@
 //! Tags and entities in text that is not XML.
 
-use super::cues::clock_s;
 use super::sheet::MarkedLine;
+use super::timed::clock_s;
 
 /// An unclosed bracket is given up on after this many bytes, which keeps the time linear.
 const TAG_BYTES: usize = 200;

@@ -2,7 +2,6 @@
 
 mod chord_sheet;
 mod chordpro;
-mod cues;
 mod heading;
 mod lrc;
 mod markup;
@@ -11,6 +10,8 @@ mod outline;
 mod plain;
 mod sheet;
 mod srt;
+mod subtitles;
+mod timed;
 mod title;
 mod ultrastar;
 mod webvtt;

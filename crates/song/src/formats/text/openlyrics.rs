@@ -7,7 +7,7 @@ use roxmltree::Node;
 use super::sheet::{MarkedLine, Sheet, quote};
 use super::{TextFormat, unreadable_sample};
 use crate::error::{Result, within};
-use crate::formats::musicxml::xml;
+use crate::formats::xml;
 use crate::text::normalise;
 use crate::{Choices, Song, StackedLyrics, Topic, limits};
 

@@ -1,6 +1,6 @@
 //! SubRip subtitles.
 
-use super::cues::{ARROW, read_subtitles};
+use super::subtitles::{ARROW, read_subtitles};
 use super::{TextFormat, first_rows};
 use crate::error::Result;
 use crate::{Choices, Song};

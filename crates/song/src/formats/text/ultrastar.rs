@@ -5,7 +5,7 @@ use super::{TextFormat, at_line, first_rows, rows};
 use crate::error::{Problem, Result, within};
 use crate::setting::{Break, Fragment, attach_lyrics, sort_notes};
 use crate::text::one_line;
-use crate::{Bar, Choices, Guess, Note, Part, Quarters, Song, TempoChange, Topic, limits};
+use crate::{Bar, Choices, Guess, Note, Part, Quarters, Song, TempoChange, Topic, Word, limits};
 
 pub(super) const FORMAT: TextFormat = TextFormat { recognises, read };
 
@@ -169,9 +169,7 @@ impl<'a> Chart<'a> {
         let changes =
             self.bpm_changes.iter().map(|&(step, bpm)| (place(step), bpm)).filter(|(start, _)| *start <= length);
         for (start, bpm) in [(Quarters(0.0), bpm)].into_iter().chain(changes) {
-            let bpm =
-                (bpm * steps_per_beat / steps_per_quarter).clamp(*limits::TEMPO_BPM.start(), *limits::TEMPO_BPM.end());
-            song.tempi.push(TempoChange { start, bpm });
+            song.tempi.push(TempoChange::clamped(start, bpm * steps_per_beat / steps_per_quarter));
         }
         let text = format!("#BPM {bpm} is a grid; the song is counted in 4/4 at {:.1} bpm.", song.tempi[0].bpm);
         song.guesses.push(Guess::new(Topic::Tempo, text));
@@ -256,17 +254,10 @@ fn one_after_another(mut lines: Vec<(u16, Vec<Fragment>)>, choices: &Choices, so
     shown
 }
 
-/// `first_s` is when quarter 0 comes in the recording.
+/// `first_s` is when quarter 0 comes in the recording. Every word is set to a note.
 fn time_words(song: &mut Song, first_s: f64) {
-    let (mut tempo, mut tempo_s) = (song.tempi[0], first_s);
-    let mut changes = song.tempi.iter().peekable();
-    for word in &mut song.lyrics.words {
-        let Some(start) = word.start() else { continue };
-        while let Some(change) = changes.next_if(|change| change.start <= start) {
-            tempo_s += (change.start - tempo.start).0 * 60.0 / tempo.bpm;
-            tempo = *change;
-        }
-        let time_s = tempo_s + (start - tempo.start).0 * 60.0 / tempo.bpm;
-        word.time_s = Some((time_s.max(0.0) * 1e3).round() / 1e3);
+    let starts_s: Vec<_> = song.lyrics.words.iter().filter_map(Word::start).map(song.clock()).collect();
+    for (word, start_s) in song.lyrics.words.iter_mut().zip(starts_s) {
+        word.time_s = Some(((first_s + start_s).max(0.0) * 1e3).round() / 1e3);
     }
 }

@@ -1,7 +1,7 @@
 //! WebVTT subtitles.
 
 use super::TextFormat;
-use super::cues::read_subtitles;
+use super::subtitles::read_subtitles;
 use crate::error::Result;
 use crate::{Choices, Song};
 

@@ -5,7 +5,7 @@ use roxmltree::{Document, Error, Node, ParsingOptions};
 use crate::error::{Problem, Result, within};
 use crate::limits;
 
-pub(in crate::formats) fn parse(text: &str) -> Result<Document<'_>> {
+pub(super) fn parse(text: &str) -> Result<Document<'_>> {
     check_structure(text)?;
     let options = ParsingOptions { allow_dtd: true, nodes_limit: limits::XML_NODES as u32, ..Default::default() };
     Document::parse_with_options(text.trim_start(), options).map_err(|error| match error {
@@ -17,7 +17,7 @@ pub(in crate::formats) fn parse(text: &str) -> Result<Document<'_>> {
     })
 }
 
-pub(in crate::formats) fn declared_encoding(bytes: &[u8]) -> Option<&str> {
+pub(super) fn declared_encoding(bytes: &[u8]) -> Option<&str> {
     let head = bytes[..bytes.len().min(256)].utf8_chunks().next()?.valid();
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)

@@ -1,12 +1,11 @@
-//! What the timed formats share: clock times, and the blocks that subtitles come in.
+//! The blocks that SRT and WebVTT come in.
 
-use super::sheet::{MarkedLine, Sheet, quote, tokens};
+use super::sheet::{Sheet, quote};
+use super::timed::{STANZA_GAP_S, clock_s, keep_words};
 use super::{at_line, markup, rows};
 use crate::error::{Problem, Result, within};
 use crate::{Song, limits};
 
-/// A silence this long ends a stanza.
-pub(super) const STANZA_GAP_S: f64 = 4.0;
 pub(super) const ARROW: &str = "-->";
 const SOUNDS: [&str; 9] = ["music", "instrumental", "applause", "música", "musique", "musik", "音楽", "拍手", "間奏"];
 
@@ -16,32 +15,10 @@ struct Cue<'a> {
     rows: Vec<(usize, &'a str)>,
 }
 
-/// Reads "m:ss", "m:ss.xx" and "h:mm:ss,xxx".
-pub(super) fn clock_s(text: &str) -> Option<f64> {
-    let whole = |digits: &str| digits.parse::<u32>().ok().filter(|_| !digits.starts_with('+')).map(f64::from);
-    let (clock, fraction) = text.trim().split_once(['.', ',']).unwrap_or((text.trim(), "0"));
-    let seconds = clock.split(':').try_fold(0.0, |sum, field| Some(60.0 * sum + whole(field)?))?;
-    let fraction_s = whole(fraction)? / 10_f64.powi(fraction.len().min(64) as i32);
-    (1..=2).contains(&clock.matches(':').count()).then_some(seconds + fraction_s)
-}
-
 /// The times of "00:01.000 --> 00:04.000 align:left".
-pub(super) fn span_s(row: &str) -> Option<(f64, f64)> {
+fn span_s(row: &str) -> Option<(f64, f64)> {
     let (start, end) = row.split_once(ARROW)?;
     Some((clock_s(start)?, clock_s(end.split_whitespace().next()?)?))
-}
-
-/// Takes out the ♪ that marks singing and the dash that marks a speaker. Gives whether any words remain.
-pub(super) fn keep_words(line: &mut MarkedLine) -> bool {
-    if line.text.contains(['♪', '♫', '♬', '♩']) {
-        // Three spaces keep the marks' offsets.
-        line.text = line.text.replace(['♪', '♫', '♬', '♩'], "   ");
-    }
-    let dash = tokens(&line.text).next().filter(|(_, token)| matches!(*token, "-" | "–" | ">>"));
-    if let Some(end) = dash.map(|(start, dash)| start + dash.len()) {
-        line.blank_out(0..end);
-    }
-    line.text.contains(char::is_alphanumeric)
 }
 
 /// Reads every cue of SRT or WebVTT. `is_aside` tells the first row of a block that is not a cue.
