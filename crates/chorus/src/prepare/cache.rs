@@ -14,8 +14,8 @@ use super::track::Track;
 use crate::error::{ChorusError, Result};
 use crate::files::Draft;
 
-/// Raised when any step would give another result for the same sources.
-const METHOD: u64 = 1;
+/// Raised when any step would give another result for the same sources, as with new weights of the voice model.
+const METHOD: u64 = 2;
 const EXTENSION: &str = "cached";
 /// Until then an unused result may be wanted back by an undo, or be playing in another window.
 const UNUSED_KEPT_FOR: Duration = Duration::from_secs(24 * 60 * 60);
