@@ -10,6 +10,8 @@ use tempfile::TempPath;
 
 use crate::error::{ChorusError, Result};
 
+pub(crate) const DRAFT_PREFIX: &str = ".souffleur-";
+
 /// Written beside its place, and moved there by [`finish`](Self::finish). Dropped before that, it leaves nothing.
 pub(crate) struct Draft {
     draft: TempPath,
@@ -24,7 +26,7 @@ impl Draft {
             return Err(io::Error::other("something that is not a plain file is there"));
         }
         let folder = place.parent().unwrap_or(&place);
-        let made = tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| File::create_new(path))?;
+        let made = tempfile::Builder::new().prefix(DRAFT_PREFIX).make_in(folder, |path| File::create_new(path))?;
         let (file, draft) = made.into_parts();
         if let Some(metadata) = existing {
             file.set_permissions(metadata.permissions())?;

@@ -1,6 +1,7 @@
 //! Results on disk, named by what they were made from. Whatever is missing or damaged is made again.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::Hasher;
 use std::io::{self, Read, Write};
@@ -12,7 +13,7 @@ use twox_hash::XxHash64;
 
 use super::track::Track;
 use crate::error::{ChorusError, Result};
-use crate::files::Draft;
+use crate::files::{DRAFT_PREFIX, Draft};
 
 /// Raised when any step would give another result for the same sources, as with new weights of the voice model.
 const METHOD: u64 = 2;
@@ -70,10 +71,14 @@ pub(super) struct Cache {
 
 impl Cache {
     pub(super) fn open(folder: &Path) -> Result<Self> {
-        let tag = folder.join(TAG.0);
-        if !tag.exists() {
-            let made = fs::create_dir_all(folder).and_then(|()| fs::write(tag, TAG.1));
-            made.map_err(|cause| ChorusError::unwritable(folder, cause))?;
+        let make = || {
+            fs::create_dir_all(folder)?;
+            // A folder with the user's own files in it must stay in their backups.
+            let holds_only_ours = fs::read_dir(folder)?.flatten().all(|entry| is_ours(&entry.file_name()));
+            if holds_only_ours { fs::write(folder.join(TAG.0), TAG.1) } else { Ok(()) }
+        };
+        if !folder.join(TAG.0).exists() {
+            make().map_err(|cause| ChorusError::unwritable(folder, cause))?;
         }
         Ok(Self { folder: Some(folder.to_owned()), ..Self::default() })
     }
@@ -130,12 +135,37 @@ impl Cache {
         let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
         for entry in self.folder.iter().flat_map(fs::read_dir).flatten().flatten() {
             let path = entry.path();
-            let is_ours = path.extension().is_some_and(|extension| extension == EXTENSION)
-                || entry.file_name().as_encoded_bytes().starts_with(b".souffleur-");
             let age = entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|at| at.elapsed().ok());
-            if is_ours && !used.contains(&path) && age.is_some_and(|age| age > UNUSED_KEPT_FOR) {
+            if is_ours(&entry.file_name()) && !used.contains(&path) && age.is_some_and(|age| age > UNUSED_KEPT_FOR) {
                 let _ = fs::remove_file(path);
             }
         }
+    }
+}
+
+/// A result or a draft, by its name.
+fn is_ours(name: &OsStr) -> bool {
+    let name = name.to_string_lossy();
+    let is_key = |stem: &str| stem.len() == 16 && stem.bytes().all(|byte| byte.is_ascii_hexdigit());
+    name.starts_with(DRAFT_PREFIX)
+        || name.split_once('.').is_some_and(|(stem, extension)| is_key(stem) && extension == EXTENSION)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_that_the_user_shares_is_not_tagged_and_loses_only_old_results() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        let names = ["anna.wav", "notes.cached", "00000000000000ff.cached"];
+        for name in names {
+            File::create(at(name)).unwrap().set_modified(SystemTime::now() - 2 * UNUSED_KEPT_FOR).unwrap();
+        }
+        Cache::open(folder.path()).unwrap().prune();
+        assert_eq!(names.map(|name| at(name).exists()), [true, true, false]);
+        Cache::open(&at("own")).unwrap();
+        assert!(!at(TAG.0).exists() && at("own").join(TAG.0).exists());
     }
 }
