@@ -97,8 +97,17 @@ impl Project {
     }
 
     fn stored(&self, folder: &Path) -> io::Result<Stored> {
-        let takes = self.takes.iter().map(|take| relative(take, folder)).collect::<io::Result<Vec<_>>>()?;
+        let mut takes: Vec<String> = Vec::new();
+        for take in self.takes.iter() {
+            let mut name = relative(take, folder)?;
+            // Singers go by these names, so a file that was listed under two must keep two.
+            while takes.contains(&name) {
+                name.insert_str(name.rfind(std::path::is_separator).map_or(0, |slash| slash + 1), "./");
+            }
+            takes.push(name);
+        }
         let Song { title, lyrics, sections, .. } = &*self.lyrics;
+        let sections = sections.iter().filter(|section| section.first_line < lyrics.lines.len());
         let singer =
             |&Placement { take, depth, pan }: &Placement| StoredSinger { take: takes[take].clone(), depth, pan };
         let phrase = |phrase: &Phrase| StoredPhrase {
@@ -115,7 +124,7 @@ impl Project {
             figures: self.figures.as_ref().map(|figures| relative(figures, folder)).transpose()?,
             language: lyrics.language,
             lyrics: lyrics.lines.iter().map(|line| lyrics.line_text(line)).collect(),
-            sections: sections.iter().map(|section| (section.first_line + 1, section.name.clone())).collect(),
+            sections: sections.map(|section| (section.first_line + 1, section.name.clone())).collect(),
             pronunciations: lyrics.words.iter().zip(1..).filter_map(correction).collect(),
             phrases: self.phrases.iter().map(phrase).collect(),
             takes,

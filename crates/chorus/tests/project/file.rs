@@ -80,3 +80,16 @@ fn it_is_never_saved_over_a_source_or_a_recording() {
         assert_eq!(fs::read_to_string(path).unwrap(), content);
     }
 }
+
+#[test]
+fn what_was_edited_by_hand_and_opens_also_opens_once_it_is_saved() {
+    let (_folder, path) = saved(
+        r#"{"souffleur_chorus": 1, "takes": ["takes/a.wav", "./takes/a.wav"], "lyrics": ["la la", ""],
+            "sections": {"1": "Verse", "2": "Outro"}, "phrases": [{"singers": [{"take": "./takes/a.wav"}]}]}"#,
+    );
+    let project = Project::open(&path).unwrap();
+    project.save(&path).unwrap();
+    let again = Project::open(&path).unwrap();
+    assert_eq!((again.takes(), again.phrases()), (project.takes(), project.phrases()));
+    assert_eq!(again.lyrics().sections[0].name, "Verse");
+}
