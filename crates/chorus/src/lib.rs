@@ -13,6 +13,7 @@ mod removal;
 mod render;
 mod shift;
 mod singers;
+mod statistics;
 mod sync;
 mod voice;
 

@@ -3,7 +3,8 @@
 use souffleur_listen::{PitchClue, simd};
 
 use super::{Placed, around, smoothed};
-use crate::voice::{likeliest_keys, quantile};
+use crate::statistics::{median, quantile};
+use crate::voice::likeliest_keys;
 
 type Keys = Vec<Option<f32>>;
 
@@ -186,8 +187,4 @@ impl Votes {
 
 fn whole_octaves(semitones: f32) -> f32 {
     12.0 * (semitones / 12.0).round()
-}
-
-fn median(values: impl Iterator<Item = f32>) -> Option<f32> {
-    quantile(&mut values.collect::<Vec<_>>(), 0.5)
 }

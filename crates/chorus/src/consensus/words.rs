@@ -7,7 +7,8 @@ use souffleur_song::Lyrics;
 
 use super::onsets::{Onset, lay};
 use super::{Placed, WordTime};
-use crate::voice::{quantile, syllable_offsets};
+use crate::statistics::median;
+use crate::voice::syllable_offsets;
 
 /// Times further apart than this are not the same singing of a word.
 const SAME_PLACE_S: f32 = 1.0;
@@ -41,7 +42,7 @@ pub(super) fn times(
         let agrees = |(word, vote): &&(usize, Vote)| (first_count[*word].start_s as f32 - vote.start_s).abs() < AGREE_S;
         votes.iter().filter(agrees).count() as f32 / votes.len().max(1) as f32
     };
-    let usual = quantile(&mut ballots.iter().map(|votes| agreement(votes)).collect::<Vec<_>>(), 0.5).unwrap_or(0.0);
+    let usual = median(ballots.iter().map(|votes| agreement(votes))).unwrap_or(0.0);
     ballots.retain(|votes| agreement(votes) >= LEAST_AGREEMENT * usual);
     let mut words = count(&ballots, lyrics.words.len());
     count_out_the_unheard(&mut words, lyrics, onsets, phrases, length_s);
@@ -78,9 +79,9 @@ fn places(mut votes: Vec<Vote>) -> Vec<Vote> {
         let crowds = votes.iter().map(|a| (votes.iter().map(|b| b.weight * nearness(a, b)).sum::<f32>(), *a));
         let Some((_, centre)) = crowds.max_by(|a, b| a.0.total_cmp(&b.0)) else { return places };
         let near: Vec<Vote> = votes.extract_if(.., |vote| nearness(vote, &centre) > 0.0).collect();
-        let median = |of: fn(&Vote) -> f32| quantile(&mut near.iter().map(of).collect::<Vec<_>>(), 0.5).unwrap_or(0.0);
+        let shared = |of: fn(&Vote) -> f32| median(near.iter().map(of)).unwrap_or(0.0);
         let weight = near.iter().map(|vote| vote.weight).sum();
-        places.push(Vote { start_s: median(|vote| vote.start_s), end_s: median(|vote| vote.end_s), weight });
+        places.push(Vote { start_s: shared(|vote| vote.start_s), end_s: shared(|vote| vote.end_s), weight });
     }
 }
 

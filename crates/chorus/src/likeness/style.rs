@@ -1,7 +1,7 @@
 //! The manner of singing: how pitch and level move within notes and between them.
 
 use crate::Sung;
-use crate::voice::quantile;
+use crate::statistics::quantile;
 
 const QUANTILES: usize = 20;
 const FEWEST_FRAMES: usize = 50;

@@ -29,7 +29,7 @@ pub fn prepare(project: &Project, cache: &Path, progress: Progress) -> Result<Pr
     }
     let (paths, lyrics) = (project.takes(), Some(project.lyrics()).filter(|song| !song.lyrics.words.is_empty()));
     let name = |take: usize| paths[take].display().to_string();
-    let mut steps = Steps::new(&project.backing, lyrics, Cache::default())?;
+    let mut steps = Steps::new(&project.backing, lyrics)?;
     steps.cache = Cache::open(cache)?;
     let (backing, flaws) = steps.backing_track(&part(progress, 0.0, 0.02))?;
     let mut warnings: Vec<_> = flaws.warnings(&project.backing).collect();
@@ -51,7 +51,7 @@ pub fn prepare(project: &Project, cache: &Path, progress: Progress) -> Result<Pr
 
     let finish = |index: usize, progress: Progress| {
         let (take, sung) = heard[index].as_ref().map_err(|problem| ChorusError::Incomplete(problem.clone()))?;
-        let line_up = line_ups[index].clone().ok_or_else(|| ChorusError::Incomplete(take.foreign(sung)))?;
+        let line_up = line_ups[index].clone().ok_or_else(|| ChorusError::Incomplete(take.why_left_out(sung)))?;
         let voice = steps.voice_track(take, &line_up, &backing, Held::default(), progress)?;
         Ok(Singer { name: project.take_name(index), line_up, height: sung.height(), voice })
     };
@@ -75,7 +75,7 @@ pub struct LinedUp {
 
 /// Finds keys and offsets alone, which is quicker than to [`prepare`], and writes nothing.
 pub fn line_up_takes(backing: &Path, paths: &[&Path], progress: Progress) -> Result<LinedUp> {
-    let steps = Steps::new(backing, None, Cache::default())?;
+    let steps = Steps::new(backing, None)?;
     let mut warnings: Vec<_> = steps.read_backing(&part(progress, 0.0, 0.02))?.warnings(backing).collect();
     let name = |take: usize| paths[take].display().to_string();
     let line_up = |take: usize, progress: Progress| steps.line_up(paths[take], &mut Held::default(), progress);
@@ -95,7 +95,7 @@ pub fn line_up_takes(backing: &Path, paths: &[&Path], progress: Progress) -> Res
         let mut settled = steps.settle(&pairs, &part(progress, 0.95, 1.0))?.into_iter();
         for ((index, take), sung) in wanted.iter().zip(&heard) {
             let found = sung.as_ref().map_err(String::clone);
-            let found = found.and_then(|sung| settled.next().flatten().ok_or_else(|| take.foreign(sung)));
+            let found = found.and_then(|sung| settled.next().flatten().ok_or_else(|| take.why_left_out(sung)));
             if take.line_up.is_none() {
                 takes[*index] = found.map(Some);
             }

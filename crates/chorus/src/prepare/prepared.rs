@@ -58,13 +58,13 @@ impl Prepared {
             activity.iter_mut().zip(&voice.levels).for_each(|(sum, level)| *sum += level.power / loudness.powi(2));
         }
         let placed: Vec<_> = sung.iter().zip(takes.iter().flatten()).map(|(sung, of)| (*sung, &of.line_up)).collect();
-        let consensus = Consensus::of(&placed, lyrics, backing.frames as f64 / f64::from(backing.rate_hz));
+        let consensus = Consensus::of(&placed, lyrics, backing.length_s());
         Self { likeness: Likeness::of(sung), consensus, takes, warnings, backing, activity }
     }
 
     /// The backing's, and so the mix's.
     pub fn length_s(&self) -> f64 {
-        self.backing.frames as f64 / f64::from(self.rate_hz())
+        self.backing.length_s()
     }
 
     /// The backing's, and so the mix's.

@@ -38,8 +38,10 @@ pub(super) struct Held {
 }
 
 impl<'a> Steps<'a> {
-    pub(super) fn new(backing_path: &'a Path, lyrics: Option<&'a Song>, cache: Cache) -> Result<Self> {
-        Ok(Self { cache, backing_path, backing_key: Key::of_file(backing_path)?, lyrics, backing: OnceLock::new() })
+    /// With a cache that keeps nothing.
+    pub(super) fn new(backing_path: &'a Path, lyrics: Option<&'a Song>) -> Result<Self> {
+        let backing_key = Key::of_file(backing_path)?;
+        Ok(Self { cache: Cache::default(), backing_path, backing_key, lyrics, backing: OnceLock::new() })
     }
 
     /// Reads the backing now, so that a bad one is the error of the whole work.
@@ -130,7 +132,7 @@ impl<'a> Steps<'a> {
         report(progress, 0.5)?;
         let moved = (line_up.semitones != 0).then(|| transpose(voice, -f32::from(line_up.semitones)));
         report(progress, 0.8)?;
-        let length_s = backing.frames as f64 / f64::from(backing.rate_hz);
+        let length_s = backing.length_s();
         let mut aligned = line_up.in_backing_time(moved.as_ref().unwrap_or(voice), backing.rate_hz, length_s).samples;
         aligned.resize(backing.frames, 0.0);
         self.cache.write_track(key, backing.rate_hz, 1, &aligned)
@@ -157,8 +159,8 @@ impl<'a> Steps<'a> {
 }
 
 impl Take<'_> {
-    /// The problem of a take that could not be lined up.
-    pub(super) fn foreign(&self, sung: &Sung) -> String {
+    /// For a take that could not be lined up.
+    pub(super) fn why_left_out(&self, sung: &Sung) -> String {
         match sung.height() {
             Some(_) => {
                 format!("{} is some other song: neither the backing nor its melody is in it", self.path.display())

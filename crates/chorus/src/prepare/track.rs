@@ -82,6 +82,10 @@ impl Track {
         Some(Self { path: path.to_owned(), rate_hz, frames, channels, peak, loudness: loudness(&levels), levels })
     }
 
+    pub(super) fn length_s(&self) -> f64 {
+        self.frames as f64 / f64::from(self.rate_hz)
+    }
+
     /// Interleaved. `frames` lie within the track.
     pub(crate) fn read(&self, frames: Range<usize>) -> Result<Vec<f32>> {
         let mut bytes = vec![0; 3 * self.channels * frames.len()];

@@ -11,7 +11,7 @@ use mask::Leak;
 use realfft::num_complex::Complex32;
 use reference::Reference;
 
-use crate::sync::sound;
+use crate::sync::silent_if_broken;
 use crate::sync::stft::Stft;
 use crate::{Audio, Backing, Cancelled, LineUp, Progress};
 
@@ -36,7 +36,7 @@ impl Backing {
         let mut stft = Stft::lasting(WINDOW_S, take.rate_hz);
         let (hop, bin_hz) = (stft.hop(), take.rate_hz as f32 / stft.size() as f32);
         let reference = Reference::new(self.audio(), take, line_up);
-        let samples: Vec<f32> = take.samples.iter().copied().map(sound).collect();
+        let samples: Vec<f32> = take.samples.iter().copied().map(silent_if_broken).collect();
         let count = samples.len() / hop + 4;
         let centre = |index: usize| (index as isize - 1) * hop as isize;
         let frame = |stft: &mut Stft, index: usize| {

@@ -5,10 +5,11 @@ use std::ops::Range;
 use realfft::num_complex::Complex32;
 use souffleur_listen::simd;
 
+use super::Line;
 use super::bands::{self, BANDS, FRAME_S, Frame};
 use super::stft::Fft;
-use super::{Line, median};
 use crate::shift::pitch_ratio;
+use crate::statistics::middle_value;
 use crate::{Cancelled, Progress};
 
 const MOST_SEMITONES: i8 = 6;
@@ -183,7 +184,7 @@ impl Scores {
         let mut peaks: Vec<f64> = self.rows.iter().map(|row| f64::from(simd::largest(row).max(0.0))).collect();
         peaks.sort_by(|a, b| b.total_cmp(a));
         peaks.truncate((peaks.len().min(places / BLOCK_FRAMES) / 2).max(1));
-        let plain = median(peaks) as f32;
+        let plain = middle_value(peaks) as f32;
         // The state after the last place is "not heard". A cut costs as much as going there and back.
         let (unheard, half_cut) = (places, 0.5 * CUT_COST * plain);
         let best_of = |totals: &[f32]| (0..totals.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);

@@ -15,6 +15,7 @@ use coarse::{Index, Key, Run};
 pub use line_up::LineUp;
 
 use crate::shift::{pitch_ratio, resample};
+use crate::statistics::middle_value;
 use crate::{Audio, Cancelled, Progress};
 
 /// Lining up listens below 4 kHz, which every codec and microphone keeps.
@@ -34,6 +35,7 @@ const LEAST_ONSET_PROOF: f64 = 0.35;
 /// The backing track, analysed once for all takes.
 pub struct Backing {
     audio: Audio,
+    /// At `RATE_HZ`.
     low: Vec<f32>,
     index: Index,
 }
@@ -55,8 +57,8 @@ impl From<Cancelled> for NotLinedUp {
 
 impl Backing {
     pub fn new(mut audio: Audio) -> Self {
-        audio.samples.iter_mut().for_each(|sample| *sample = sound(*sample));
-        let low = low(&audio);
+        audio.samples.iter_mut().for_each(|sample| *sample = silent_if_broken(*sample));
+        let low = downsampled(&audio);
         Self { index: Index::new(bands::analyse(&low)), low, audio }
     }
 
@@ -68,7 +70,7 @@ impl Backing {
     pub fn line_up(&self, take: &Audio, progress: Progress) -> Result<LineUp, NotLinedUp> {
         let report = |share| if progress(share) { Ok(()) } else { Err(Cancelled) };
         report(0.0)?;
-        let low = low(take);
+        let low = downsampled(take);
         let frames = bands::analyse(&low);
         let likeliest = self.index.keys(&frames, &|share| progress(0.2 + 0.4 * share))?[0];
         let mut found = self.in_key(&low, &frames, likeliest, take.length_s(), &|| report(0.7))?;
@@ -141,12 +143,12 @@ fn best_places(
 }
 
 /// One broken sample must not spoil every sum that it enters.
-pub(crate) fn sound(sample: f32) -> f32 {
+pub(crate) fn silent_if_broken(sample: f32) -> f32 {
     if sample.abs() < 1e5 { sample } else { 0.0 }
 }
 
-fn low(audio: &Audio) -> Vec<f32> {
-    resample(audio, RATE_HZ as u32).samples.into_iter().map(sound).collect()
+fn downsampled(audio: &Audio) -> Vec<f32> {
+    resample(audio, RATE_HZ as u32).samples.into_iter().map(silent_if_broken).collect()
 }
 
 /// The backing's time as a function of the take's.
@@ -172,10 +174,10 @@ impl Line {
     /// Moved by lags measured at times of the take, and tilted if they drift by more than `least_drift_s`.
     fn corrected(self, lags: &[(f64, f64)], least_drift_s: f64) -> Self {
         let pairs = lags.iter().zip(&lags[lags.len().div_ceil(2)..]);
-        let slope = median(pairs.map(|(early, late)| (late.1 - early.1) / (late.0 - early.0)).collect());
+        let slope = middle_value(pairs.map(|(early, late)| (late.1 - early.1) / (late.0 - early.0)).collect());
         let span_s = lags.last().zip(lags.first()).map_or(0.0, |(last, first)| last.0 - first.0);
         let slope = if (slope * span_s).abs() > least_drift_s { slope } else { 0.0 };
-        let lag_s = median(lags.iter().map(|(take_s, lag_s)| lag_s - slope * take_s).collect());
+        let lag_s = middle_value(lags.iter().map(|(take_s, lag_s)| lag_s - slope * take_s).collect());
         Self { speed: self.speed + slope, ..self.later(lag_s) }
     }
 }
@@ -194,12 +196,6 @@ impl Piece {
     fn evidence(&self) -> f64 {
         f64::from(self.quality).powi(2) * self.heard_s
     }
-}
-
-/// 0 for no values.
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }
 
 /// The place, between the points, and the height of the highest.

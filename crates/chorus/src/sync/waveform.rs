@@ -5,8 +5,9 @@ use std::ops::Range;
 use realfft::num_complex::Complex32;
 
 use super::stft::{Fft, Stft};
-use super::{Line, Piece, RATE_HZ, median};
+use super::{Line, Piece, RATE_HZ};
 use crate::shift::Reader;
+use crate::statistics::middle_value;
 
 /// 2 s, of which the window leaves about half.
 const BLOCK: usize = 16_384;
@@ -51,9 +52,9 @@ impl<'a> Matcher<'a> {
         // Drift blurs the peaks, so measure again without it.
         let slopes =
             anchors.iter().zip(anchors.iter().skip(3)).map(|(a, b)| (b.lag_s - a.lag_s) / (b.take_s - a.take_s));
-        let slope = median(slopes.collect());
+        let slope = middle_value(slopes.collect());
         if (2e-5..0.005).contains(&slope.abs()) {
-            let lag_s = median(anchors.iter().map(|anchor| anchor.lag_s - slope * anchor.take_s).collect());
+            let lag_s = middle_value(anchors.iter().map(|anchor| anchor.lag_s - slope * anchor.take_s).collect());
             line = Line { backing_at_0_s: line.backing_at_0_s + lag_s, speed: line.speed + slope };
             anchors = self.anchors(take_s, line);
         }

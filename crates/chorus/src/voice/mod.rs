@@ -13,6 +13,7 @@ use souffleur_song::Song;
 pub(crate) use self::moment::{Moment, SOUND_CLASSES};
 pub(crate) use self::spelling::{can_be_pronounced, syllable_offsets};
 use crate::likeness::{Cepstrum, Timbre, cepstrum};
+use crate::statistics::quantile;
 use crate::{Audio, Cancelled, Progress};
 
 /// Silence that brings out the last clues.
@@ -133,12 +134,4 @@ impl Ear {
 pub(crate) fn likeliest_keys(clues: &[PitchClue]) -> Vec<Option<f32>> {
     let melody = likeliest_melody(clues).into_iter();
     melody.map(|melody| melody.voiced.then(|| 69.0 + 12.0 * (melody.f0_hz / 440.0).log2())).collect()
-}
-
-/// Sorts `values`, and gives the one that `share` of them are below; between two, a mix of both.
-pub(crate) fn quantile(values: &mut [f32], share: f32) -> Option<f32> {
-    values.sort_unstable_by(f32::total_cmp);
-    let place = values.len().checked_sub(1)? as f32 * share;
-    let (below, above) = (values[place as usize], *values.get(place.ceil() as usize)?);
-    Some(below + place.fract() * (above - below))
 }
