@@ -95,16 +95,14 @@ fn is_within_a_word(estimate: &Estimate, performance: &Performance) -> Option<bo
 }
 
 fn save(folder: &Path, performance: &Performance) -> Outcome {
-    std::fs::create_dir_all(folder).map_err(|cause| Failure::Output { target: folder.display().to_string(), cause })?;
+    std::fs::create_dir_all(folder).map_err(|cause| Failure::unwritable(folder, cause))?;
     let song = folder.join(souffleur_demo::SONG_FILE_NAME);
     for (path, bytes) in [
         (&song, souffleur_demo::SONG_FILE),
         (&song.with_extension("txt"), souffleur_demo::LYRICS.as_bytes()),
         (&song.with_extension("wav"), &performance.to_wav()),
     ] {
-        let mut file = OutputFile::create(path, &[])?;
-        file.write(bytes)?;
-        file.finish()?;
+        OutputFile::create(path, &[])?.finish_with(bytes)?;
         terminal::print(&format!("{}\n", terminal::printable(&path.display().to_string())))?;
     }
     Ok(())

@@ -3,6 +3,7 @@
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::io;
 use std::panic::{PanicHookInfo, UnwindSafe, catch_unwind};
+use std::path::Path;
 
 use souffleur_listen::AudioError;
 use souffleur_song::ReadError;
@@ -33,6 +34,20 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
+    /// A value on the command line that the files show to be wrong.
+    pub(crate) fn wrong_value(message: String) -> Self {
+        Self::Usage(clap::Error::raw(clap::error::ErrorKind::ValueValidation, message))
+    }
+
+    pub(crate) fn unwritable(path: &Path, cause: io::Error) -> Self {
+        Self::Output { target: path.display().to_string(), cause }
+    }
+
+    /// An output that could be written, but would do harm.
+    pub(crate) fn refused(path: &Path, why: &str) -> Self {
+        Self::unwritable(path, io::Error::other(why))
+    }
+
     /// Prints the message, and gives the exit code.
     pub(crate) fn report(self) -> u8 {
         let (code, message) = match self {

@@ -56,10 +56,19 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     let unpronounceable = unpronounceable(sung)
         .map(|word| json!({ "text": lyrics.words[word].text, "word": word + 1, "line": line_number(lyrics, word) }));
     let parts = song.parts.iter().zip(notes_by_part(song));
-    let parts = parts.map(|(part, notes)| json!({ "name": part.name, "drums": part.drums, "notes": notes, "followed": !part.ignored, "lyric_rows": part.lyric_rows }));
-    let sections = song.sections.iter().map(
-        |section| json!({ "name": section.name, "quarter": section.start, "bar": bar_number(song, section.start), "line": section.first_line + 1 }),
-    );
+    let parts = parts.map(|(part, notes)| {
+        json!({
+            "name": part.name,
+            "drums": part.drums,
+            "notes": notes,
+            "followed": !part.ignored,
+            "lyric_rows": part.lyric_rows,
+        })
+    });
+    let sections = song.sections.iter().map(|section| {
+        let (bar, line) = (bar_number(song, section.start), section.first_line + 1);
+        json!({ "name": section.name, "quarter": section.start, "bar": bar, "line": line })
+    });
     let mut report = json!({
         "version": JSON_VERSION,
         "title": song.title,
@@ -80,7 +89,16 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     report["arrangeable"] = passages.iter().map(|passage| passage.name.as_str()).collect();
     report["order"] = edition.order().iter().map(|passage| passage + 1).collect();
     report["guesses"] = json!(song.guesses);
-    let take = |take: TakeSummary| json!({ "name": take.name, "length_s": take.length_s, "tempo_bpm": take.tempo_bpm, "words_heard": take.words_heard, "model": take.is_model, "agrees": take.agrees });
+    let take = |take: TakeSummary| {
+        json!({
+            "name": take.name,
+            "length_s": take.length_s,
+            "tempo_bpm": take.tempo_bpm,
+            "words_heard": take.words_heard,
+            "model": take.is_model,
+            "agrees": take.agrees,
+        })
+    };
     report["takes"] = take_summaries(edition).into_iter().map(take).collect();
     report["words"] = words.collect();
     printable_json(&report)

@@ -20,7 +20,7 @@ pub(crate) struct OutputFile {
 impl OutputFile {
     /// Refuses to take the place of one of `inputs`.
     pub(crate) fn create(path: &Path, inputs: &[&Path]) -> Outcome<Self> {
-        Self::open(path, inputs).map_err(|cause| failure(path, cause))
+        Self::open(path, inputs).map_err(|cause| Failure::unwritable(path, cause))
     }
 
     fn open(path: &Path, inputs: &[&Path]) -> io::Result<Self> {
@@ -44,7 +44,7 @@ impl OutputFile {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Outcome {
-        self.writer.write_all(bytes).map_err(|cause| failure(&self.path, cause))
+        self.writer.write_all(bytes).map_err(|cause| Failure::unwritable(&self.path, cause))
     }
 
     pub(crate) fn finish_with(mut self, bytes: &[u8]) -> Outcome {
@@ -57,7 +57,7 @@ impl OutputFile {
         if self.draft.is_none() {
             return self.finish();
         }
-        self.writer.rewind().map_err(|cause| failure(&self.path, cause))?;
+        self.writer.rewind().map_err(|cause| Failure::unwritable(&self.path, cause))?;
         self.finish_with(header)
     }
 
@@ -70,7 +70,7 @@ impl OutputFile {
             drop(file);
             draft.persist(place).map_err(|error| error.error)
         };
-        finish().map_err(|cause| failure(&path, cause))
+        finish().map_err(|cause| Failure::unwritable(&path, cause))
     }
 }
 
@@ -84,7 +84,7 @@ pub(crate) fn create_each<const N: usize>(
         let Some(path) = path else { continue };
         let file = OutputFile::create(path, inputs)?;
         if file.draft.is_some() && !taken.insert(identity(path)) {
-            return Err(failure(path, io::Error::other("another output goes there")));
+            return Err(Failure::refused(path, "another output goes there"));
         }
         *slot = Some(file);
     }
@@ -99,8 +99,4 @@ pub(crate) fn identity(path: &Path) -> String {
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn failure(path: &Path, cause: io::Error) -> Failure {
-    Failure::Output { target: path.display().to_string(), cause }
 }

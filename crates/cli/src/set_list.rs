@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::error::ErrorKind;
 use clap::{ArgAction, ArgMatches, Command, arg};
 use serde_json::json;
 use souffleur_song::{Edition, SetEntry, SetList};
@@ -38,7 +37,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     let mut list = read(&paths)?;
     for &(index, key) in arguments.get_many::<(usize, i8)>("key").into_iter().flatten() {
         let message = format!("--key: there is no song {}; the list has {}", index + 1, list.entries.len());
-        let refusal = || Failure::Usage(clap::Error::raw(ErrorKind::ValueValidation, message));
+        let refusal = || Failure::wrong_value(message);
         list.entries.get_mut(index).ok_or_else(refusal)?.key_semitones = Some(key);
     }
     if let Some(title) = arguments.get_one::<String>("title") {

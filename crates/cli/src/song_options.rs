@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, arg, value_parser};
 use souffleur_follow::{Piece, learn_recording, realign_takes};
 use souffleur_listen::AudioFile;
@@ -129,7 +128,7 @@ impl Given<'_> {
                 let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
                 let (option, file) = (self.option, self.path.display());
                 let message = format!("--{option}: {file} has no {thing} \"{wanted}\"; it has {known}");
-                Failure::Usage(clap::Error::raw(ErrorKind::ValueValidation, message))
+                Failure::wrong_value(message)
             },
         )
     }

@@ -24,7 +24,7 @@ enum News {
 }
 
 pub(super) fn run(inputs: &[&Path], folder: &Path, format: Format, arguments: &ArgMatches) -> Outcome {
-    fs::create_dir_all(folder).map_err(|cause| Failure::Output { target: folder.display().to_string(), cause })?;
+    fs::create_dir_all(folder).map_err(|cause| Failure::unwritable(folder, cause))?;
     let pairs = inputs.as_chunks::<2>().0;
     let outputs = output_paths(pairs, folder, format);
     let next = AtomicUsize::new(0);

@@ -1,7 +1,5 @@
 //! `souffleur chorus new`: a project in which everyone sings everything.
 
-use std::io;
-
 use clap::{ArgMatches, Command, arg};
 use souffleur_chorus::{Figures, Project, recordings_in};
 use souffleur_listen::AudioFile;
@@ -29,8 +27,7 @@ pub(super) fn command() -> Command {
 pub(super) fn run(arguments: &ArgMatches) -> Outcome {
     let path = project_path(arguments);
     if path.exists() {
-        let cause = io::Error::other("a file of that name is there already");
-        return Err(Failure::Output { target: path.display().to_string(), cause });
+        return Err(Failure::refused(path, "a file of that name is there already"));
     }
     let mut project = Project::default();
     project.backing = input::path(arguments, "BACKING").expect("clap requires it").to_owned();

@@ -1,6 +1,5 @@
 //! `souffleur chorus render` and `song`: what a project gives.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Command, arg};
@@ -65,18 +64,18 @@ pub(super) fn run_song(arguments: &ArgMatches) -> Outcome {
     refuse_same(&output, Some(path), "it is the project")?;
     // It may have been corrected, and given cues, since it was made.
     if given.is_none() && output.exists() {
-        return Err(refusal(&output, "a file of that name is there already; name it with -o to replace it"));
+        return Err(Failure::refused(&output, "a file of that name is there already; name it with -o to replace it"));
     }
     prepare(&project, arguments)?.save_song(&project, &output)?;
     print_paths(&[output])
 }
 
 fn refuse_same(output: &Path, other: Option<&Path>, why: &str) -> Outcome {
-    if other.is_some_and(|other| identity(other) == identity(output)) { Err(refusal(output, why)) } else { Ok(()) }
-}
-
-fn refusal(output: &Path, why: &str) -> Failure {
-    Failure::Output { target: output.display().to_string(), cause: io::Error::other(why) }
+    if other.is_some_and(|other| identity(other) == identity(output)) {
+        Err(Failure::refused(output, why))
+    } else {
+        Ok(())
+    }
 }
 
 fn print_paths(paths: &[PathBuf]) -> Outcome {

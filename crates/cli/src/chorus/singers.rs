@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use clap::error::ErrorKind;
 use clap::{ArgGroup, ArgMatches, Command, arg};
 use serde_json::{Map, json};
 use souffleur_chorus::{Figures, Order, Project, Search, find_singers};
@@ -85,7 +84,7 @@ pub(super) fn run(arguments: &ArgMatches) -> Outcome {
 fn order(arguments: &ArgMatches, project: &Project, figures: &Figures) -> Outcome<Order> {
     let unknown = |option: &str, wanted: &str, known: Vec<String>| {
         let message = format!("--{option}: \"{wanted}\" is none of {}", known.join(", "));
-        Failure::Usage(clap::Error::raw(ErrorKind::ValueValidation, message))
+        Failure::wrong_value(message)
     };
     for (option, order) in [("voice", Order::Voice as fn(usize) -> Order), ("style", Order::Style)] {
         let Some(wanted) = arguments.get_one::<String>(option) else { continue };

@@ -1,4 +1,6 @@
 //! Sung notes as a standard MIDI file, in the recording's own time.
+//!
+//! Not through `Song::to_midi`, which names no instrument, and writes a second track for its marks.
 
 use souffleur_listen::SungNote;
 
