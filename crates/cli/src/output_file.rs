@@ -20,15 +20,13 @@ pub(crate) struct OutputFile {
 impl OutputFile {
     /// Refuses to take the place of one of `inputs`.
     pub(crate) fn create(path: &Path, inputs: &[&Path]) -> Outcome<Self> {
-        Self::open(path, inputs).map_err(|cause| Failure::unwritable(path, cause))
+        guard_inputs(path, inputs)?;
+        Self::open(path).map_err(|cause| Failure::unwritable(path, cause))
     }
 
-    fn open(path: &Path, inputs: &[&Path]) -> io::Result<Self> {
+    fn open(path: &Path) -> io::Result<Self> {
         // Through any link, so that the link stays one.
         let place = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == place)) {
-            return Err(io::Error::other("it is one of the input files"));
-        }
         let existing = fs::metadata(path).ok();
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             let writer = BufWriter::new(File::options().write(true).open(path)?);
@@ -72,6 +70,14 @@ impl OutputFile {
         };
         finish().map_err(|cause| Failure::unwritable(&path, cause))
     }
+}
+
+pub(crate) fn guard_inputs(output: &Path, inputs: &[impl AsRef<Path>]) -> Outcome {
+    let Ok(place) = output.canonicalize() else { return Ok(()) };
+    if inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == place)) {
+        return Err(Failure::refused(output, "it is one of the input files"));
+    }
+    Ok(())
 }
 
 /// Creates the outputs that were asked for, and refuses two in one place.

@@ -7,7 +7,7 @@ use serde_json::json;
 use souffleur_song::{Edition, SetEntry, SetList};
 
 use crate::failure::{Failure, Outcome};
-use crate::output_file::OutputFile;
+use crate::output_file::{OutputFile, guard_inputs};
 use crate::{input, song_options, terminal};
 
 pub(crate) fn command() -> Command {
@@ -31,10 +31,11 @@ fn song_and_key(text: &str) -> Result<(usize, i8), &'static str> {
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
-    let paths: Vec<&Path> = arguments.get_many::<PathBuf>("FILE").into_iter().flatten().map(AsRef::as_ref).collect();
+    let paths: Vec<&Path> = input::paths(arguments, "FILE").collect();
     let output = input::path(arguments, "output");
     let file = output.map(|output| OutputFile::create(output, &paths)).transpose()?;
-    let mut list = read(&paths)?;
+    let (mut list, named_by_lists) = read(&paths)?;
+    output.map_or(Ok(()), |output| guard_inputs(output, &named_by_lists))?;
     for &(index, key) in arguments.get_many::<(usize, i8)>("key").into_iter().flatten() {
         let message = format!("--key: there is no song {}; the list has {}", index + 1, list.entries.len());
         let refusal = || Failure::wrong_value(message);
@@ -56,15 +57,16 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     terminal::print(&if arguments.get_flag("json") { as_json(&list) } else { as_text(&list) })
 }
 
-/// A file that is named here and fails is an error. One that a list names is only marked.
-fn read(paths: &[&Path]) -> Outcome<SetList> {
-    let mut list = SetList::default();
+/// A file that is named here and fails is an error. One that a list names is only marked; those are given too.
+fn read(paths: &[&Path]) -> Outcome<(SetList, Vec<PathBuf>)> {
+    let (mut list, mut named_by_lists) = (SetList::default(), Vec::new());
     for path in paths {
         if !SetList::is_at(path) {
             list.entries.push(song_options::open_plainly(path, None)?.into());
             continue;
         }
         let more = SetList::open_with(path, |song, lyrics| {
+            named_by_lists.extend(lyrics.into_iter().chain([song]).map(Path::to_owned));
             song_options::open_plainly(song, lyrics).map_err(|failure| match failure {
                 Failure::Input(cause) => cause,
                 _ => format!("{} cannot be read", song.display()),
@@ -75,7 +77,7 @@ fn read(paths: &[&Path]) -> Outcome<SetList> {
         }
         list.entries.extend(more.entries);
     }
-    Ok(list)
+    Ok((list, named_by_lists))
 }
 
 fn contents(edition: &Edition) -> String {

@@ -34,3 +34,13 @@ fn a_song_that_a_list_lacks_is_marked_and_one_that_the_command_lacks_is_an_error
         assert_eq!(desk.run(&format!("set-list {arguments}")).code, Some(code), "{arguments}");
     }
 }
+
+#[test]
+fn the_output_does_not_replace_a_song_that_a_list_names() {
+    let desk = Desk(tempfile::tempdir().unwrap());
+    desk.write("row.txt", b"Row, row, row your boat");
+    desk.write("hand.json", br#"{"souffleur_set_list": 1, "songs": ["row.txt"]}"#);
+    let run = desk.run("set-list hand.json -o row.txt");
+    assert!(run.code == Some(4) && run.err.contains("one of the input files"), "{}", run.err);
+    assert_eq!(desk.read("row.txt"), b"Row, row, row your boat");
+}
