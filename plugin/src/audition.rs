@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use crossbeam_queue::ArrayQueue;
+use parking_lot::Mutex;
+use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::jobs;
 use crate::shared::Shared;
@@ -30,9 +31,28 @@ struct Chunk {
     frames: [[f32; 2]; CHUNK_FRAMES],
 }
 
+/// A ring, because the reader of an `ArrayQueue` spins while its writer is interrupted in mid-chunk.
+struct Chunks {
+    /// One run may begin before another has noticed its end.
+    mixed: Mutex<Producer<Chunk>>,
+    /// Only the audio thread takes this, and it only tries.
+    to_play: Mutex<Consumer<Chunk>>,
+}
+
+impl Chunks {
+    fn new() -> Self {
+        let (mixed, to_play) = RingBuffer::new(MOST_CHUNKS);
+        Self { mixed: mixed.into(), to_play: to_play.into() }
+    }
+
+    fn waiting(&self) -> usize {
+        MOST_CHUNKS - self.mixed.lock().slots()
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Audition {
-    chunks: OnceLock<ArrayQueue<Chunk>>,
+    chunks: OnceLock<Chunks>,
     /// Each play is a run. The chunks of any other are thrown away.
     run: AtomicU64,
     runs: AtomicU64,
@@ -98,22 +118,22 @@ fn feed(
         wait_until(&|| false);
         return Ok(());
     }
-    let (chunks, rate) = (audition.chunks.get_or_init(|| ArrayQueue::new(MOST_CHUNKS)), f64::from(rate_hz));
+    let (chunks, rate) = (audition.chunks.get_or_init(Chunks::new), f64::from(rate_hz));
     let most_chunks = ((AHEAD_S * rate) as usize / CHUNK_FRAMES).clamp(2, MOST_CHUNKS - 8);
     let mut next_frame = (from_s * rate).round();
     loop {
         let piece = mix(next_frame / rate, PIECE_S, rate_hz)?;
         if piece.is_empty() {
-            wait_until(&|| chunks.is_empty());
+            wait_until(&|| chunks.waiting() == 0);
             return Ok(());
         }
         for frames in piece.chunks(CHUNK_FRAMES) {
-            if !wait_until(&|| chunks.len() < most_chunks) {
+            if !wait_until(&|| chunks.waiting() < most_chunks) {
                 return Ok(());
             }
             let mut chunk = Chunk { run, from_s: next_frame / rate, length: frames.len(), frames: [[0.0; 2]; _] };
             chunk.frames[..frames.len()].copy_from_slice(frames);
-            chunks.force_push(chunk);
+            _ = chunks.mixed.lock().push(chunk);
             next_frame += frames.len() as f64;
         }
     }
@@ -130,10 +150,10 @@ pub(crate) struct Speaker {
 impl Speaker {
     /// Adds to one channel or two.
     pub(crate) fn add_to(&mut self, outputs: &mut [&mut [f32]], audition: &Audition) {
-        let Some(chunks) = audition.chunks.get() else { return };
+        let Some(mut chunks) = audition.chunks.get().and_then(|chunks| chunks.to_play.try_lock()) else { return };
         let (run, step) = (audition.run.load(Relaxed), 1.0 / (FADE_S * audition.rate_hz.load(Relaxed) as f32));
         for index in 0..outputs.iter().map(|output| output.len()).min().unwrap_or(0) {
-            let Some([left, right]) = self.next_frame(chunks, run, step) else { break };
+            let Some([left, right]) = self.next_frame(&mut chunks, run, step) else { break };
             match outputs {
                 [first, second, ..] => (first[index], second[index]) = (first[index] + left, second[index] + right),
                 [only] => only[index] += 0.5 * (left + right),
@@ -145,7 +165,7 @@ impl Speaker {
         }
     }
 
-    fn next_frame(&mut self, chunks: &ArrayQueue<Chunk>, run: u64, step: f32) -> Option<[f32; 2]> {
+    fn next_frame(&mut self, chunks: &mut Consumer<Chunk>, run: u64, step: f32) -> Option<[f32; 2]> {
         loop {
             // A run that began during this block has a higher number, and is not stale.
             let is_wanted = |chunk: &Chunk| run != STOPPED && chunk.run >= run;
@@ -157,7 +177,7 @@ impl Speaker {
                 }
             }
             let last_run = self.chunk.as_ref().map(|chunk| chunk.run);
-            (self.chunk, self.frames_played) = (chunks.pop(), 0);
+            (self.chunk, self.frames_played) = (chunks.pop().ok(), 0);
             if self.chunk.as_ref().map(|chunk| chunk.run) != last_run {
                 self.gain = 0.0;
             }

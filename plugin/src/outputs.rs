@@ -143,11 +143,16 @@ impl Outbox {
 
     /// Ends the host's block, and gives its events in time order. If changes were lost, it ends on the right values.
     pub(crate) fn finish_block(&self, mut deliver: impl FnMut(Event)) {
-        let offset = self.block_offset.swap(0, Relaxed).saturating_sub(1);
-        (0..self.events.len()).filter_map(|_| self.events.pop()).for_each(&mut deliver);
+        let last = self.block_offset.swap(0, Relaxed).saturating_sub(1);
+        for mut event in (0..self.events.len()).filter_map(|_| self.events.pop()) {
+            // After a fault, notes are ended when all of the block has been claimed. Hosts refuse what lies beyond it.
+            let (Event::Change(Change { offset, .. }) | Event::Midi { offset, .. }) = &mut event;
+            *offset = last.min(*offset);
+            deliver(event);
+        }
         if self.changes_lost.swap(false, Relaxed) {
             for output in Output::ALL {
-                deliver(Event::Change(Change { offset, output, value: self.value(output) }));
+                deliver(Event::Change(Change { offset: last, output, value: self.value(output) }));
             }
         }
     }

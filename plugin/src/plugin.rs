@@ -1,6 +1,5 @@
 //! The plugin as the framework sees it.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -108,22 +107,15 @@ impl Plugin for Souffleur {
                 _ => &mut [],
             }),
         };
-        if catch_unwind(AssertUnwindSafe(|| audio.process_with(channels, aux, &controls, playhead))).is_err() {
-            self.shared.audio_fault.store(true, Relaxed);
-            audio.start_over();
-        }
+        audio.process_with(channels, aux, &controls, playhead);
         // An audition is no part of a bounce.
         if controls.bypass || self.shared.offline.load(Relaxed) {
             self.shared.audition.stop();
         } else if let Some(click) = ports.outputs.first_mut() {
             self.speaker.add_to(click.as_slice(), &self.shared.audition);
         }
-        // A rest is part of the song: the host must not put us to sleep in it.
-        if self.shared.listens() || self.shared.audition.is_playing() {
-            ProcessStatus::KeepAlive
-        } else {
-            ProcessStatus::Normal
-        }
+        // A rest is part of the song. And a host that has put us to sleep would not wake us for a song or an audition.
+        ProcessStatus::KeepAlive
     }
 }
 

@@ -91,7 +91,9 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     match (!list.entries.is_empty()).then(|| list.to_file()) {
         Some(Ok(bytes)) => _ = fields.insert(SET_FIELD.into(), String::from_utf8_lossy(&bytes).into_owned()),
         Some(Err(_)) => shared.notify(format!(
-            "Only the open song was saved: the set list is over {} MB. Remove some songs or takes, and save again.",
+            "Only the open song was saved: the set list is over {} songs or {} MB. Remove some songs or \
+             takes, and save again.",
+            SetList::MOST_SONGS,
             SetList::MOST_BYTES >> 20
         )),
         None => {}

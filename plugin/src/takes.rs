@@ -45,12 +45,13 @@ fn learn_into(shared: &Shared, job: &Job, asked: &Draft, learn: impl FnOnce(&Edi
     let before = latest().edition.unwrap_or_default();
     let stored = learn(&before).and_then(|learnt| {
         let _editing = shared.editing.lock();
-        let Draft { id, edition, lyrics_text } = latest();
-        let edition = match edition {
-            Some(now) if now != before => merge(&before, learnt, &now),
+        let draft = latest();
+        let edition = match &draft.edition {
+            Some(now) if *now != before => merge(&before, learnt, now),
             _ => learnt,
         };
-        shared.store(id, edition, lyrics_text, Uptake::AtRest).map_err(|cause| format!("This cannot be used: {cause}"))
+        let stored = shared.store(&draft, edition, draft.lyrics_text.clone(), Uptake::AtRest);
+        stored.map_err(|cause| format!("This cannot be used: {cause}"))
     });
     if let Some(cause) = stored.err().filter(|_| !job.is_cancelled()) {
         shared.notify(format!("{cause}."));

@@ -2,6 +2,7 @@
 //!
 //! Outputs move on a grid of ticks that is counted from the last reset, so that they do not depend on the blocks.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -145,7 +146,7 @@ impl AudioThread {
         self.conductor.silence(&self.shared.outbox, self.shared.outbox.advance(0));
     }
 
-    pub(crate) fn start_over(&mut self) {
+    fn start_over(&mut self) {
         self.silence();
         self.side_chain.reset();
         self.analyser.reset();
@@ -164,7 +165,21 @@ impl AudioThread {
         self.process_with(channels, Aux::default(), controls, playhead);
     }
 
+    /// A fault costs the rest of the block and the follower's place, and goes no further.
     pub(crate) fn process_with(
+        &mut self,
+        channels: &[impl AsRef<[f32]>],
+        aux: Aux,
+        controls: &Controls,
+        playhead: Option<Playhead>,
+    ) {
+        if catch_unwind(AssertUnwindSafe(|| self.run_block(channels, aux, controls, playhead))).is_err() {
+            self.shared.audio_fault.store(true, Relaxed);
+            self.start_over();
+        }
+    }
+
+    fn run_block(
         &mut self,
         channels: &[impl AsRef<[f32]>],
         mut aux: Aux,

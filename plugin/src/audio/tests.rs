@@ -4,6 +4,7 @@ use souffleur_follow::{Engine, Estimate};
 use souffleur_listen::Frame;
 
 use super::*;
+use crate::outputs::Event;
 use crate::params::Inputs;
 use crate::{testing, worker};
 
@@ -150,4 +151,27 @@ fn a_stalled_worker_blocks_neither_live_audio_nor_a_bounce() {
         assert!(!rig.audio.shared.stalled.load(Relaxed));
         assert_eq!(rig.value(Output::Locked), 1.0);
     }
+}
+
+#[test]
+fn a_fault_in_mid_block_stops_the_clock_within_that_block() {
+    /// Gives its length, and then fails.
+    struct Faulty(std::cell::Cell<bool>);
+
+    impl AsRef<[f32]> for Faulty {
+        fn as_ref(&self) -> &[f32] {
+            assert!(!self.0.replace(true), "a bad channel");
+            &[0.0; 512]
+        }
+    }
+
+    let mut rig = Rig::offline(steady);
+    rig.play(1.0);
+    rig.audio.process(&[Faulty(false.into())], &rig.controls, None);
+    let mut events = Vec::new();
+    rig.audio.shared.outbox.finish_block(|event| events.push(event));
+    assert!(events.contains(&Event::Midi { offset: 511, message: Message::STOP }), "{events:?}");
+    assert!(rig.audio.shared.audio_fault.load(Relaxed));
+    rig.play(1.0);
+    assert_eq!(rig.value(Output::Locked), 1.0);
 }

@@ -16,6 +16,7 @@ use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::render::*;
 use clap_sys::ext::state::*;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
@@ -33,7 +34,7 @@ use crate::plugin::Souffleur;
 use crate::shared::Shared;
 
 #[unsafe(export_name = "clap_entry")]
-static ENTRY: clap_plugin_entry = clap_plugin_entry {
+pub(super) static ENTRY: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,
     init: Some(init_library),
     deinit: Some(deinit_library),
@@ -45,6 +46,9 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     get_plugin_descriptor: Some(get_plugin_descriptor),
     create_plugin: Some(create_plugin),
 };
+
+/// The framework's tail changes with the first block, and it does not tell the host.
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(endless_tail) };
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Souffleur>);
 
@@ -229,6 +233,8 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             ptr::from_ref(&this.ours.render).cast()
         } else if equals(id, CLAP_EXT_STATE) {
             ptr::from_ref(&this.ours.state).cast()
+        } else if equals(id, CLAP_EXT_TAIL) {
+            ptr::from_ref(&TAIL).cast()
         } else {
             this.inner.plugin.get_extension.map_or(ptr::null(), |get| get(plugin, id))
         }
@@ -301,6 +307,10 @@ unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plug
     // SAFETY: the host calls with a living plugin.
     unsafe { Instance::of(plugin) }.shared.offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
     true
+}
+
+extern "C" fn endless_tail(_: *const clap_plugin) -> u32 {
+    u32::MAX
 }
 
 /// The framework would abort in a host that lacks its side of the extension.

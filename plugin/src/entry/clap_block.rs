@@ -23,6 +23,8 @@ pub(super) unsafe fn process(
     // SAFETY: by the contract above. All that we put into the copy lives until `inner` returns.
     unsafe {
         receive_midi(shared, block);
+        let in_events = without_notes(block.in_events);
+        let block = &clap_process { in_events: &in_events, ..*block };
         let events = OrderedEvents { host: block.out_events.as_ref(), latest: Cell::new(0) };
         let out_events = clap_output_events {
             ctx: ptr::from_ref(&events).cast_mut().cast(),
@@ -91,6 +93,29 @@ unsafe fn receive_midi(shared: &Shared, block: &clap_process) {
             }
         }
     }
+}
+
+/// The host's list, with a gap for each note: the framework would queue them for nobody, and allocate if they are
+/// many. It steps over a gap.
+///
+/// # Safety
+/// `host` is null, or valid for as long as the result is used.
+unsafe fn without_notes(host: *const clap_input_events) -> clap_input_events {
+    unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
+        // SAFETY: `ctx` is the `host` of the contract above.
+        unsafe { (*list).ctx.cast::<clap_input_events>().as_ref().and_then(|host| Some(host.size?(host))).unwrap_or(0) }
+    }
+
+    unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
+        const WANTED: [u16; 3] = [CLAP_EVENT_PARAM_VALUE, CLAP_EVENT_PARAM_MOD, CLAP_EVENT_TRANSPORT];
+        // SAFETY: as for `size`. The host's pointer is passed on as it is, since it leads to more than the header.
+        unsafe {
+            let event = (*list).ctx.cast::<clap_input_events>().as_ref().and_then(|host| Some(host.get?(host, index)));
+            event.filter(|event| event.as_ref().is_some_and(|event| WANTED.contains(&event.type_))).unwrap_or_default()
+        }
+    }
+
+    clap_input_events { ctx: host.cast_mut().cast(), size: Some(size), get: Some(get) }
 }
 
 /// The host's event list, kept in time order although the framework and we fill it one after the other.

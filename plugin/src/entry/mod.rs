@@ -15,6 +15,8 @@ mod clap_block;
 mod clap_state;
 mod ports;
 pub(crate) mod streams;
+#[cfg(test)]
+mod tests;
 mod vst3;
 mod vst3_block;
 mod vst3_module;

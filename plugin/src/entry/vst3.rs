@@ -256,7 +256,11 @@ impl IAudioProcessorTrait for Instance {
         fn canProcessSampleSize(size: int32) -> tresult;
         fn getLatencySamples() -> uint32;
         fn setProcessing(state: TBool) -> tresult;
-        fn getTailSamples() -> uint32;
+    }
+
+    /// Hosts ask before the first block, when the framework says "none", and may then suspend us in every rest.
+    unsafe fn getTailSamples(&self) -> uint32 {
+        kInfiniteTail
     }
 
     /// The main ports choose the layout. If the aux ports differ from it, the host is told to ask what they are.

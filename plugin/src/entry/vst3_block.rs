@@ -1,6 +1,7 @@
 //! One VST3 block: what is done around the framework's `process`.
 
 use std::ops::Range;
+use std::ptr;
 
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
@@ -40,6 +41,8 @@ pub(super) unsafe fn process(
     // SAFETY: by the contract above. All that we put into the copy lives until `inner` returns.
     unsafe {
         receive_midi(shared, block);
+        // The framework would queue the notes for nobody, and allocate if they are many.
+        let block = &ProcessData { inputEvents: ptr::null_mut(), ..*block };
         let (inputs, outputs) = (list(block.inputs, block.numInputs), list(block.outputs, block.numOutputs));
         let of_host = |is_input, index| {
             let bus: Option<&AudioBusBuffers> = if is_input { inputs } else { outputs }.get(index);

@@ -1,30 +1,26 @@
 //! What the user's choices about a song's files and order make of it. This reads and writes, so it is not for the
 //! editor's own thread.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use souffleur_follow::{Piece, forget_take, realign_takes};
 use souffleur_listen::AudioFile;
-use souffleur_song::{
-    Edition, Encoding, Quarters, ReadError, SET_LIST_EXTENSION, SONG_FILE_EXTENSION, SetEntry, SetList, Source,
-    StackedLyrics,
-};
+use souffleur_song::{Edition, Encoding, Quarters, ReadError, SetEntry, SetList, Source, StackedLyrics};
 
+pub(crate) use self::files::{file_stem, save, save_set, save_tempo_map, write_new};
 use crate::jobs::{self, Job};
 use crate::revise::{Refusal, Revision};
 use crate::shared::{Draft, Shared, Uptake};
 use crate::takes;
 
+mod files;
 #[cfg(test)]
 mod tests;
 
 pub(crate) const RECORDING_EXTENSIONS: &[&str] = &["wav", "flac", "mp3", "ogg", "oga"];
 const PART: &str = "The file reader";
-/// With up to four bytes each, these stay within what file systems allow.
-const LONGEST_NAME_CHARS: usize = 56;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Change {
@@ -106,7 +102,7 @@ pub(crate) fn replace_in_set(shared: &Arc<Shared>, id: u64, path: PathBuf) {
     jobs::start(shared, PART, move |shared, job| {
         let stored = read_song(shared, job, &path, None).and_then(|edition| {
             let _editing = shared.editing.lock();
-            let stored = shared.store(id, edition, None, Uptake::Instead);
+            let stored = shared.store(&Draft { id, edition: None, lyrics_text: None }, edition, None, Uptake::Instead);
             stored.map_err(|cause| format!("This cannot be used: {cause}."))
         });
         *shared.notice.lock() = stored.err().filter(|_| !job.is_cancelled());
@@ -149,8 +145,8 @@ fn read_song(shared: &Shared, job: &Job, path: &Path, lyrics: Option<&Path>) -> 
 /// Changes `old`, if that is still the loaded song. A refusal becomes a notice, and gives false.
 pub(crate) fn change(shared: &Shared, old: &Arc<Edition>, change: Change) -> bool {
     let _editing = shared.editing.lock();
-    let Draft { id, edition, lyrics_text } = shared.document.lock().draft();
-    if !edition.is_some_and(|loaded| Arc::ptr_eq(&loaded, old)) {
+    let draft = shared.document.lock().draft();
+    if !draft.edition.as_ref().is_some_and(|loaded| Arc::ptr_eq(loaded, old)) {
         return false;
     }
     let keeps_place = matches!(change, Change::ForgetTake(_) | Change::MoveWord { .. });
@@ -162,7 +158,7 @@ pub(crate) fn change(shared: &Shared, old: &Arc<Edition>, change: Change) -> boo
         let same_words = new.song.lyrics == old.song.lyrics;
         let loses_order = !same_words && old.setup.order.is_some() && new.setup.order.is_none();
         let uptake = if keeps_place { Uptake::InPlace } else { Uptake::FromTheStart };
-        let stored = shared.store(id, new, lyrics_text.filter(|_| same_words), uptake);
+        let stored = shared.store(&draft, new, draft.lyrics_text.clone().filter(|_| same_words), uptake);
         stored.map(|()| loses_order).map_err(|cause| format!("This cannot be used: {cause}."))
     });
     *shared.notice.lock() = match &outcome {
@@ -219,50 +215,8 @@ pub(crate) fn revise(shared: &Shared, revision: Revision) -> Result<bool, Refusa
         Revision::Text { text, .. } => (Some(text), Uptake::FromTheStart),
         _ if old.edition.as_deref() == Some(&edition) => return Ok(false),
         // A correction in a rehearsal does not cost the place.
-        _ => (old.lyrics_text, Uptake::InPlace),
+        _ => (old.lyrics_text.clone(), Uptake::InPlace),
     };
-    shared.store(id, realigned(old.edition.as_deref(), edition), text, uptake)?;
+    shared.store(&old, realigned(old.edition.as_deref(), edition), text, uptake)?;
     Ok(uptake == Uptake::FromTheStart)
-}
-
-/// Writes a song file into `folder`, whole or not at all, under a name that no other file has.
-pub(crate) fn save(edition: &Edition, folder: &Path) -> io::Result<PathBuf> {
-    let bytes = edition.to_file().map_err(io::Error::other)?;
-    write_new(&bytes, folder, &file_stem(&edition.song.title), SONG_FILE_EXTENSION)
-}
-
-/// Like [`save`], with every song in the one file.
-pub(crate) fn save_set(list: &SetList, folder: &Path) -> io::Result<PathBuf> {
-    let stem = if list.title.trim().is_empty() { "Set list".into() } else { file_stem(&list.title) };
-    write_new(&list.to_file().map_err(io::Error::other)?, folder, &stem, SET_LIST_EXTENSION)
-}
-
-/// Like [`save`], for the MIDI file of a take of the song of this `title`.
-pub(crate) fn save_tempo_map(midi: &[u8], title: &str, folder: &Path) -> io::Result<PathBuf> {
-    write_new(midi, folder, &format!("{} tempo map", file_stem(title)), "mid")
-}
-
-pub(crate) fn write_new(bytes: &[u8], folder: &Path, stem: &str, extension: &str) -> io::Result<PathBuf> {
-    let mut draft =
-        tempfile::Builder::new().prefix(".souffleur-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    draft.write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    let mut draft = draft.into_temp_path();
-    let mut path = folder.join(format!("{stem}.{extension}"));
-    for number in 2_u64.. {
-        match draft.persist_noclobber(&path) {
-            Ok(()) => break,
-            Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => draft = refusal.path,
-            Err(refusal) => return Err(refusal.error),
-        }
-        path = folder.join(format!("{stem} {number}.{extension}"));
-    }
-    Ok(path)
-}
-
-/// The title, without what a file system would refuse or obey.
-pub(crate) fn file_stem(title: &str) -> String {
-    let words = title.split(|letter: char| !letter.is_alphanumeric() && !"'’-,&".contains(letter));
-    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "Song".into() } else { words.join(" ").chars().take(LONGEST_NAME_CHARS).collect() }
 }

@@ -129,3 +129,35 @@ fn a_saved_list_opens_again_and_a_marked_song_is_never_overwritten() {
     let set = other.document.lock().set.clone();
     assert!(set.entries.iter().map(|entry| entry.problem().is_some()).eq([false, false, false, true]));
 }
+
+#[test]
+fn a_cue_that_is_added_during_slow_work_outlasts_it() {
+    use souffleur_song::{Accompanist, Anchor, Cue, CueMessage};
+    let shared = with_set(&["A"]);
+    let draft = shared.document.lock().draft();
+    let cues =
+        vec![Cue { at: Anchor::Bar { number: 2, time: 1 }, send: CueMessage::Program { channel: 1, program: 5 } }];
+    let parts = vec![Accompanist { part: 0, channel: 2 }];
+    shared.change_sends(|setup| (setup.cues, setup.accompaniment) = (cues.clone(), parts.clone()));
+    shared.store(&draft, titled("A, revised"), None, Uptake::InPlace).unwrap();
+    let Edition { song, setup } = &*edition(&shared);
+    assert_eq!((&*song.title, &setup.cues, &setup.accompaniment), ("A, revised", &cues, &parts));
+}
+
+#[test]
+fn a_full_list_refuses_a_further_song_and_so_can_still_be_saved() {
+    let (folder, shared) = (tempfile::tempdir().unwrap(), with_set(&["A"]));
+    shared.extend_set(vec![SetEntry::missing("gone.mid", "it is gone"); SetList::MOST_SONGS - 1]);
+    assert!(!open(&shared, &save(&titled("B"), folder.path()).unwrap()));
+    assert!(shared.notice.lock().as_ref().unwrap().contains("the set list is full"));
+    assert!(state::save(&shared).contains_key("set_list"));
+}
+
+#[test]
+fn songs_that_are_added_after_unreadable_state_are_saved() {
+    let (shared, (restored, _)) = (with_set(&["A"]), Shared::new());
+    state::load(&shared, &[("souffleur".into(), r#"{"version":2}"#.into())].into());
+    shared.extend_set(vec![titled("B").into()]);
+    state::load(&restored, &state::save(&shared));
+    assert_eq!(titles(&restored).0, ["A", "B"]);
+}

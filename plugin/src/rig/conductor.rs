@@ -1,5 +1,7 @@
 //! Turns the follower's estimate into all that the rig is sent, one tick ahead. Nothing here allocates.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use souffleur_follow::{Estimate, GateState, Position};
 use souffleur_song::{Quarters, Song};
 
@@ -148,6 +150,8 @@ impl Conductor {
             match &cue.send {
                 _ if moment.bypassed => {}
                 Outgoing::Midi(message) => self.wire.tap(delay, *message),
+                // The sender may not look until the bounce is over, and would then run the lights.
+                Outgoing::Osc(_) if shared.offline.load(Relaxed) => {}
                 // The plan keeps its own reference, so nothing is freed if the queue is full.
                 Outgoing::Osc(message) => _ = shared.osc_cues.push(message.clone()),
             }

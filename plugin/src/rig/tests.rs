@@ -251,3 +251,12 @@ fn what_was_followed_outlasts_the_end_of_a_bounce_but_not_the_song() {
     shared.set_song(Some(testing::song()));
     assert!(is_empty_after(&mut audio, 800));
 }
+
+#[test]
+fn a_bounce_leaves_no_osc_cue_to_be_sent_after_it() {
+    let (shared, mut audio) = start(song(), |time_s| locked_at(2.0 * time_s));
+    let send = CueMessage::Osc { address: "/go".into(), arguments: Vec::new() };
+    shared.change_sends(|setup| setup.cues[1].send = send);
+    audio.process(&[vec![0.0; 5 * RATE_HZ as usize]], &Controls::from(&Inputs::default()), None);
+    assert!(shared.outbox.value(Output::Bar) > 2.0 && shared.take_osc_cue().is_none());
+}

@@ -159,8 +159,9 @@ impl Shared {
 
     /// Puts the document's rig, cues, accompaniment and set list into effect. No lock may be held.
     pub(crate) fn rewire(&self) {
-        let has_set = !self.document.lock().set.entries.is_empty();
-        self.has_set.store(has_set, Relaxed);
+        let document = self.document.lock();
+        self.has_set.store(!document.set.entries.is_empty(), Relaxed);
+        drop(document);
         self.wiring_id.fetch_add(1, Release);
         self.wake_worker();
         self.remote.refresh();

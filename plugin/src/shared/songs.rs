@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{Relaxed, Release};
 use souffleur_follow::Piece;
 use souffleur_song::{Edition, InvalidSong, SetEntry, SetList, Setup, Song};
 
-use super::{Command, Document, Entry, NO_SONG, SetChange, Shared, followed_part};
+use super::{Command, Document, Draft, Entry, NO_SONG, SetChange, Shared, followed_part};
 
 /// What the worker is to follow.
 #[derive(Clone)]
@@ -105,13 +105,17 @@ impl Shared {
     }
 
     /// Opens another song. With a list, it goes to the end of that.
-    pub(crate) fn set_edition(&self, edition: Edition, lyrics_text: Option<String>) -> Result<(), InvalidSong> {
-        let piece = Piece::new(&edition)?;
+    pub(crate) fn set_edition(&self, edition: Edition, lyrics_text: Option<String>) -> Result<(), String> {
+        let piece = Piece::new(&edition).map_err(|cause| cause.to_string())?;
         let mut document = self.document.lock();
         if document.set.entries.is_empty() {
             drop(document);
             self.open_alone(Some((edition, piece)), lyrics_text);
             return Ok(());
+        }
+        // A longer list could not be saved.
+        if document.set.entries.len() >= SetList::MOST_SONGS {
+            return Err(format!("the set list is full, with {} songs", SetList::MOST_SONGS));
         }
         document.write_back();
         let edition = Arc::new(edition);
@@ -125,17 +129,20 @@ impl Shared {
         Ok(())
     }
 
-    /// Puts `edition` in the place of the song with this `id`, open or not. If that has been closed, it goes to the
-    /// end of the list, so that no work is lost.
+    /// Puts `edition` in the place of the song that it was made `from`, open or not. If that has been closed, it goes
+    /// to the end of the list, so that no work is lost.
     pub(crate) fn store(
         &self,
-        id: u64,
-        edition: Edition,
+        from: &Draft,
+        mut edition: Edition,
         lyrics_text: Option<String>,
         uptake: Uptake,
     ) -> Result<(), InvalidSong> {
         let piece = Piece::new(&edition)?;
-        let mut document = self.document.lock();
+        let (id, mut document) = (from.id, self.document.lock());
+        if let Some((then, now)) = from.edition.as_ref().zip(document.draft_of(id).and_then(|now| now.edition)) {
+            keep_newer_sends(&mut edition, &then.setup, &now.setup);
+        }
         // What a marked entry holds may yet be mended, so it moves to the end.
         let marked = document.set.entries.iter().find(|entry| entry.id == id && entry.problem().is_some());
         if let Some(mut song) = marked.filter(|_| uptake != Uptake::Instead).map(|entry| entry.song.clone()) {
@@ -186,6 +193,7 @@ impl Shared {
     pub(crate) fn extend_set(&self, songs: Vec<SetEntry>) {
         let mut document = self.document.lock();
         document.begin_set();
+        (document.unread, document.kept) = (None, None);
         let room = SetList::MOST_SONGS.saturating_sub(document.set.entries.len());
         if songs.len() > room {
             self.notify(format!("A set list holds {} songs, so the rest were left out.", SetList::MOST_SONGS));
@@ -331,5 +339,16 @@ impl Shared {
         let piece = edition.as_ref().map(Piece::new).transpose()?;
         self.open_alone(edition.zip(piece), lyrics_text);
         Ok(())
+    }
+}
+
+/// The editor changes cues and accompaniment without waiting for slow work, such as that which made `edition`.
+fn keep_newer_sends(edition: &mut Edition, then: &Setup, now: &Setup) {
+    if now.cues != then.cues {
+        edition.setup.cues.clone_from(&now.cues);
+    }
+    if now.accompaniment != then.accompaniment {
+        edition.setup.accompaniment.clone_from(&now.accompaniment);
+        edition.setup.accompaniment.retain(|accompanist| usize::from(accompanist.part) < edition.song.parts.len());
     }
 }

@@ -1,6 +1,5 @@
 //! The audio thread, whichever driver runs it: what is followed, and what is heard.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -82,7 +81,7 @@ impl Console {
         let (main, vocal_heard) = if played.is_some() { (&*out, None) } else { (band, vocal) };
 
         let is_hushed = self.switches.hush.load(Relaxed);
-        let follow = || match (is_hushed, self.was_hushed) {
+        match (is_hushed, self.was_hushed) {
             (true, true) => {}
             (true, false) => audio.silence(),
             (false, _) => {
@@ -94,10 +93,6 @@ impl Console {
                 let aux = Aux { vocal: side_chain.as_slice(), click: &mut [&mut *click], signals: Default::default() };
                 audio.process_with(&[main], aux, &controls, playhead);
             }
-        };
-        if catch_unwind(AssertUnwindSafe(follow)).is_err() {
-            shared.audio_fault.store(true, Relaxed);
-            audio.start_over();
         }
         self.was_hushed = is_hushed;
         shared.outbox.finish_block(|event| {

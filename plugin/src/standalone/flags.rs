@@ -22,7 +22,7 @@ pub(super) fn command() -> Command {
         .about("Follows a live performance or a recording, without a DAW")
         .after_help(AFTER_HELP)
         .args([
-            arg!([SONG] "A score, a lyrics file or a song file").value_parser(path()),
+            arg!([SONG] "A score, lyrics, a song file, a recording or a set list").value_parser(path()),
             arg!(--play <AUDIO> "Plays this recording and follows it").value_parser(path()),
             arg!(--driver <DRIVER> "How devices are reached").value_parser(["system", "jack"]),
             arg!(--input <DEVICE> "The audio input, or `default`"),

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+use souffleur_listen::AudioFile;
 
 use self::console::Console;
 use self::deck::Deck;
@@ -43,18 +44,26 @@ pub(crate) struct Session {
     pub is_first_run: bool,
 }
 
-/// Reads the command line, and returns when the window has closed.
-pub fn run() -> ExitCode {
-    match run_with(&flags::command().get_matches()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {}", printable(&error));
-            ExitCode::FAILURE
-        }
-    }
+/// Exit codes. Those of files are the command's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Failure {
+    System = 1,
+    BadInput = 3,
+    NotSaved = 4,
 }
 
-fn run_with(arguments: &clap::ArgMatches) -> Result<(), String> {
+/// Reads the command line, and returns when the window has closed.
+pub fn run() -> ExitCode {
+    let mut failures = Vec::new();
+    if let Err(error) = run_with(&flags::command().get_matches(), &mut failures) {
+        eprintln!("error: {}", printable(&error));
+        failures.push(Failure::System);
+    }
+    failures.into_iter().max().map_or(ExitCode::SUCCESS, |worst| (worst as u8).into())
+}
+
+/// `failures` gets those that the show goes on after.
+fn run_with(arguments: &clap::ArgMatches, failures: &mut Vec<Failure>) -> Result<(), String> {
     let plugin = Souffleur::default();
     let (shared, params) = (plugin.shared.clone(), plugin.params.clone());
     let mut store = Store::new(arguments.get_one::<PathBuf>("state").cloned());
@@ -64,6 +73,13 @@ fn run_with(arguments: &clap::ArgMatches) -> Result<(), String> {
     let song = arguments.get_one::<PathBuf>("SONG");
     if song.is_some_and(|song| !prepare::open(&shared, song)) {
         notices.extend(shared.notice.lock().take());
+        failures.push(Failure::BadInput);
+    }
+    let recording = arguments.get_one::<PathBuf>("play");
+    let unplayable = recording.and_then(|path| AudioFile::open(path).err());
+    if let Some(error) = &unplayable {
+        notices.push(error.to_string());
+        failures.push(Failure::BadInput);
     }
     if !notices.is_empty() {
         notices.iter().for_each(|notice| warn(notice));
@@ -72,8 +88,7 @@ fn run_with(arguments: &clap::ArgMatches) -> Result<(), String> {
 
     let (remote, player) = player::pair();
     let mut deck = Deck::new(shared.clone(), remote);
-    let recording = arguments.get_one::<PathBuf>("play");
-    recording.into_iter().for_each(|path| deck.open(path.clone()));
+    recording.filter(|_| unplayable.is_none()).into_iter().for_each(|path| deck.open(path.clone()));
     let is_first_run = remembered == Ok(None) && devices == Default::default() && recording.or(song).is_none();
 
     let interrupted = Arc::new(AtomicBool::new(false));
@@ -95,12 +110,16 @@ fn run_with(arguments: &clap::ArgMatches) -> Result<(), String> {
     };
     std::thread::scope(|scope| {
         // Both threads end when their sender is dropped, which a panic does too.
-        let (_keep_saving, until_closed) = crossbeam_channel::bounded(0);
-        let (_keep_playing, until_silent) = crossbeam_channel::bounded(0);
+        let (keep_saving, until_closed) = crossbeam_channel::bounded(0);
+        let (keep_playing, until_silent) = crossbeam_channel::bounded(0);
         let (shared, params, patchbay) = (&shared, &params, &patchbay);
-        scope.spawn(move || store.keep(shared, params, patchbay, &until_closed));
+        let saver = scope.spawn(move || store.keep(shared, params, patchbay, &until_closed));
         scope.spawn(move || patchbay.run(console, &until_silent));
-        application::run(session).map_err(|error| format!("the window cannot be opened: {error}"))
+        let outcome = application::run(session);
+        drop((keep_playing, keep_saving));
+        let is_saved = saver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        failures.extend((!is_saved).then_some(Failure::NotSaved));
+        outcome.map_err(|error| format!("the window cannot be opened: {error}"))
     })
 }
 

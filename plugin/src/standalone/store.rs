@@ -62,8 +62,8 @@ impl Store {
         Err(format!("{} cannot be read: {cause}. {outcome}", path.display()))
     }
 
-    /// Saves after each change, and once more when `until` is disconnected.
-    pub(super) fn keep(&self, shared: &Shared, params: &Parameters, patchbay: &Patchbay, until: &Receiver<()>) {
+    /// Saves after each change, and once more when `until` is disconnected. False if that last save failed.
+    pub(super) fn keep(&self, shared: &Shared, params: &Parameters, patchbay: &Patchbay, until: &Receiver<()>) -> bool {
         let (mut saved_devices, mut is_failing) = (None, false);
         loop {
             let is_last = until.recv_timeout(SAVE_EVERY) != Err(RecvTimeoutError::Timeout);
@@ -78,7 +78,7 @@ impl Store {
                 is_failing = outcome.is_err();
             }
             if is_last {
-                return;
+                return !is_failing;
             }
         }
     }

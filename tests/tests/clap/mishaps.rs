@@ -55,6 +55,19 @@ fn a_save_to_a_full_disk_fails_and_the_next_is_whole() {
 }
 
 #[test]
+fn a_flood_of_notes_leaves_the_heap_alone_and_a_parameter_behind_it_arrives() {
+    let mut host = Host::default();
+    host.activate(TAKE.rate_hz, RenderMode::Realtime);
+    for _ in 0..2000 {
+        host.send_note(0, 60);
+        host.send_midi([0x80, 60, 0]);
+    }
+    host.set("Hold", 1.0);
+    host.play(&[0.0; 512], &[512]);
+    assert_eq!(host.value("Hold"), 1.0);
+}
+
+#[test]
 fn each_way_to_change_the_song_marks_the_project() {
     let pedal = json!({"action": "next_song", "trigger": {"note": {"channel": 1, "key": 36}}});
     let ways: [(_, fn(&mut Host)); _] = [
