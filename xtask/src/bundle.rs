@@ -1,12 +1,12 @@
 //! `cargo xtask bundle`: the CLAP and VST3 bundles.
 
+use std::path::Path;
+
 use anyhow::Result;
 use clap::{ArgMatches, Command, arg};
 
 use crate::licences;
-use crate::workspace::Workspace;
-
-pub(crate) const PLUGIN: &str = "souffleur-plugin";
+use crate::workspace::{self, PLUGIN, Workspace};
 
 pub(crate) fn command() -> Command {
     Command::new("bundle").about("Builds Souffleur.clap and Souffleur.vst3 in target/bundled").args([
@@ -31,9 +31,15 @@ pub(crate) fn release(workspace: &Workspace) -> Result<()> {
 }
 
 fn build(workspace: &Workspace, options: &[String]) -> Result<()> {
+    let library = (!options.iter().any(|option| option == "--lib")).then_some("--lib");
+    workspace::run(workspace.build_command().args(library).args(options))?;
+    wrap(workspace, &workspace.target, options)?;
+    licences::ship(&workspace.root, &workspace.bundled())
+}
+
+/// Makes the bundles in `target`/bundled, of the library that was built in `target` with `options`.
+pub(crate) fn wrap(workspace: &Workspace, target: &Path, options: &[String]) -> Result<()> {
     // The bundler looks for bundler.toml in the current folder.
     std::env::set_current_dir(&workspace.root)?;
-    nice_plug_xtask::build(&[PLUGIN.to_owned()], options)?;
-    nice_plug_xtask::bundle(&workspace.target, PLUGIN, options, false)?;
-    licences::ship(&workspace.root, &workspace.bundled())
+    nice_plug_xtask::bundle(target, PLUGIN, options, false)
 }

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{ArgMatches, Command, arg};
 
-use crate::workspace::Workspace;
+use crate::workspace::{COMMAND, Workspace};
 
 fn main() -> ExitCode {
     run().map_or_else(
@@ -55,14 +55,16 @@ fn run() -> Result<()> {
             licences::check(&workspace.root).map(|crates| println!("All {crates} crates are allowed."))
         }
         Some(("eval", arguments)) => eval::run(&workspace, arguments),
-        Some(("bench", _)) => workspace.cargo(&["bench", "--package", "souffleur", "--bench", "engine"]),
+        Some(("bench", _)) => {
+            workspace::run(workspace.cargo().args(["bench", "--package", COMMAND, "--bench", "engine"]))
+        }
         _ => unreachable!("clap accepts only the commands above"),
     }
 }
 
 fn demo(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
     bundle::release(workspace)?;
-    let mut command = std::process::Command::new(workspace.build_command_line()?);
+    let mut command = std::process::Command::new(workspace.build_program(COMMAND, &[])?);
     let flags = ["fast", "words"].into_iter().filter(|flag| arguments.get_flag(flag));
     workspace::run(command.arg("demo").args(flags.map(|flag| format!("--{flag}"))))?;
     println!("\nThe plugin is in {}. `cargo xtask install` puts it where hosts look.", workspace.bundled().display());

@@ -1,6 +1,5 @@
 //! `cargo xtask standalone`.
 
-use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
 
 use anyhow::{Result, ensure};
@@ -33,9 +32,7 @@ pub(crate) fn require_headers() -> Result<()> {
 
 pub(crate) fn run(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
     require_headers()?;
-    let package = ["--package", "souffleur-plugin", "--features", "standalone"];
-    workspace.cargo(&[&["build", "--release", "--bin", BINARY], &package[..]].concat())?;
-    let path = workspace.target.join("release").join(format!("{BINARY}{EXE_SUFFIX}"));
+    let path = workspace.build_program(BINARY, &["--features", FEATURE])?;
     println!("The application is {}.", path.display());
     if arguments.get_flag("no-run") {
         return Ok(());

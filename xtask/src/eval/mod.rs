@@ -14,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Command, arg, value_parser};
 use serde_json::{Map, Value};
 
-use crate::workspace::Workspace;
+use crate::workspace::{COMMAND, Workspace};
 use case::{Case, Trace};
 use figures::Figures;
 
@@ -46,7 +46,7 @@ pub(crate) fn run(workspace: &Workspace, arguments: &ArgMatches) -> Result<()> {
     let source = match (path("traces"), path("bin")) {
         (Some(folder), _) => Source::Traces(folder),
         (None, binary) => Source::Run {
-            binary: std::path::absolute(binary.map_or_else(|| workspace.build_command_line(), Ok)?)?,
+            binary: std::path::absolute(binary.map_or_else(|| workspace.build_program(COMMAND, &[]), Ok)?)?,
             offline: arguments.get_flag("offline"),
         },
     };

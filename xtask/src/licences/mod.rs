@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use cargo_metadata::{CargoOpt, MetadataCommand};
 
 pub(crate) use self::allowed::check;
-use crate::bundle::PLUGIN;
+use crate::workspace::{COMMAND, PLUGIN, Workspace};
 
 const FOLDER: &str = "Souffleur-licences";
 /// Each file's path from the workspace's root, and its name as shipped.
@@ -36,13 +36,21 @@ pub(crate) fn ship(root: &Path, bundled: &Path) -> Result<()> {
     Ok(())
 }
 
-/// As [`ship`], with the notices of every crate in the plugin, the standalone and the command.
-pub(crate) fn ship_with_dependencies(root: &Path, folder: &Path) -> Result<()> {
-    ship(root, folder)?;
-    let metadata = this_system(root).features(CargoOpt::AllFeatures).exec()?;
-    let file = folder.join(FOLDER).join("dependencies.txt");
-    fs::write(&file, dependencies::notices(&metadata, &["souffleur", PLUGIN])?)
-        .with_context(|| format!("{} cannot be written", file.display()))
+/// As [`ship`], with the notices of the standard library and every crate in the plugin, the standalone and the command.
+pub(crate) fn ship_with_dependencies(workspace: &Workspace, folder: &Path) -> Result<()> {
+    ship(&workspace.root, folder)?;
+    let write = |name: &str, text: &[u8]| {
+        let file = folder.join(FOLDER).join(name);
+        fs::write(&file, text).with_context(|| format!("{} cannot be written", file.display()))
+    };
+    // rustup installs it with the compiler. A distribution may not.
+    let standard_library = workspace.toolchain()?.join("share/doc/rust/COPYRIGHT-library.html");
+    match fs::read(&standard_library) {
+        Ok(text) => write("rust-standard-library.html", &text)?,
+        Err(cause) => eprintln!("warning: {} is not in the archive: {cause}", standard_library.display()),
+    }
+    let metadata = this_system(&workspace.root).features(CargoOpt::AllFeatures).exec()?;
+    write("dependencies.txt", dependencies::notices(&metadata, &[COMMAND, PLUGIN])?.as_bytes())
 }
 
 /// Without the filter, cargo would fetch every other system's dependencies.
@@ -62,7 +70,6 @@ fn font_licence(root: &Path) -> Result<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::workspace::Workspace;
 
     #[test]
     fn ships_the_fonts_licence_and_every_lexicons() -> Result<()> {

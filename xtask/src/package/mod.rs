@@ -1,17 +1,19 @@
 //! `cargo xtask package`: one archive with everything that a user needs on this system.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+mod private_paths;
+
+use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
 use std::process::Command as Process;
-use std::{env, fs, io};
+use std::{env, fs};
 
 use anyhow::{Context, Result};
 use clap::Command;
 
-use crate::bundle::PLUGIN;
+use self::private_paths::{PrivatePaths, mentions};
 use crate::install::{BUNDLES, copy};
-use crate::workspace::{self, Workspace};
-use crate::{licences, standalone};
+use crate::workspace::{self, COMMAND, Workspace};
+use crate::{bundle, licences, standalone};
 
 const SEPARATOR: &str = "\x1f";
 
@@ -34,63 +36,54 @@ pub(crate) fn run(workspace: &Workspace) -> Result<()> {
         copy(&source, &folder.join(name)).with_context(|| format!("{} cannot be packaged", source.display()))
     };
 
-    build(workspace, &work, &["-p", "souffleur", "-p", PLUGIN, "--features", standalone::FEATURE])?;
-    let programs = ["souffleur", standalone::BINARY].map(|program| format!("{program}{EXE_SUFFIX}"));
+    let private = PrivatePaths::new(workspace, &work)?;
+    let programs = [COMMAND, standalone::BINARY].map(|program| format!("{program}{EXE_SUFFIX}"));
+    let build = |options: &[&str]| {
+        let mut cargo = workspace.build_command();
+        cargo.args(["--locked", "--release", "--target-dir"]).arg(&work).args(options);
+        workspace::run(cargo.env("CARGO_ENCODED_RUSTFLAGS", compiler_flags(&private).join(SEPARATOR)))
+    };
+    build(&["--features", standalone::FEATURE])?;
     for program in &programs {
         add(work.join("release").join(program), program)?;
     }
+    let library_name = format!("{DLL_PREFIX}souffleur_plugin{DLL_SUFFIX}");
+    let library = work.join("release").join(&library_name);
     // Some linkers keep the standalone's sound library in the plugin, which must load without it.
-    if OS == "linux" && names_alsa(&work.join("release/libsouffleur_plugin.so"))? {
-        build(workspace, &work, &["-p", PLUGIN])?;
+    if OS == "linux" && mentions(&library, "libasound.so")? {
+        build(&["--lib"])?;
     }
-    // The bundler looks for bundler.toml in the current folder.
-    env::set_current_dir(&workspace.root)?;
-    nice_plug_xtask::bundle(&work, PLUGIN, &["--release".to_owned()], false)?;
+    // Apple's linker names a library by the path that it was written to. The bundler signs it again.
+    if OS == "macos" {
+        workspace::run(Process::new("install_name_tool").args(["-id", &library_name]).arg(&library))?;
+    }
+    for binary in programs.iter().map(|program| folder.join(program)).chain([library]) {
+        private.require_none_in(&binary)?;
+    }
+    bundle::wrap(workspace, &work, &["--release".to_owned()])?;
     for bundle in BUNDLES {
         add(bundled.join(bundle), bundle)?;
     }
-    add(workspace.root.join("xtask/archive-readme.txt"), "README.txt")?;
-    licences::ship_with_dependencies(&workspace.root, &folder)?;
+    add(workspace.root.join("xtask/src/package/README.txt"), "README.txt")?;
+    add(workspace.root.join("docs"), "manual")?;
+    licences::ship_with_dependencies(workspace, &folder)?;
     workspace::run(Process::new(folder.join(&programs[0])).args(["demo", "--save", "demo"]).current_dir(&folder))?;
     println!("The archive is {}.", archive(&work, &name)?.display());
     Ok(())
 }
 
-fn build(workspace: &Workspace, work: &Path, selection: &[&str]) -> Result<()> {
-    let mut cargo = workspace.cargo_command();
-    cargo.args(["build", "--locked", "--release", "--target-dir"]).arg(work).args(selection);
-    workspace::run(cargo.env("CARGO_ENCODED_RUSTFLAGS", compiler_flags(&workspace.root, work)?.join(SEPARATOR)))
-}
-
-/// The user's flags, and those that keep this machine's paths out of the binaries.
-fn compiler_flags(root: &Path, work: &Path) -> Result<Vec<String>> {
+/// The user's flags, and ours.
+fn compiler_flags(private: &PrivatePaths) -> Vec<String> {
     let mut flags: Vec<String> = match env::var("CARGO_ENCODED_RUSTFLAGS") {
         Ok(encoded) => encoded.split_terminator(SEPARATOR).map(String::from).collect(),
         Err(_) => env::var("RUSTFLAGS").unwrap_or_default().split_whitespace().map(String::from).collect(),
     };
-    let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
-    let cargo_home = cargo_home.context("neither CARGO_HOME nor a home folder is known")?;
-    // The last prefix that matches is used.
-    let mut prefixes = vec![(cargo_home, "cargo"), (root.into(), "souffleur"), (work.into(), "target")];
-    prefixes.extend(standard_library_source(root)?.map(|source| (source, "rust")));
-    flags.extend(prefixes.iter().map(|(path, name)| format!("--remap-path-prefix={}={name}", path.display())));
+    flags.extend(private.compiler_flags());
     if cfg!(target_env = "msvc") {
         // Or users would have to install the Visual C++ runtime.
         flags.push("-Ctarget-feature=+crt-static".to_owned());
     }
-    Ok(flags)
-}
-
-/// If it is installed, panics in the standard library's generic code name its files.
-fn standard_library_source(root: &Path) -> Result<Option<PathBuf>> {
-    let mut compiler = Process::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
-    let output = compiler.args(["--print", "sysroot"]).current_dir(root).output().context("rustc cannot be started")?;
-    let source = Path::new(String::from_utf8(output.stdout)?.trim()).join("lib/rustlib/src/rust");
-    Ok(source.exists().then_some(source))
-}
-
-fn names_alsa(library: &Path) -> io::Result<bool> {
-    Ok(String::from_utf8_lossy(&fs::read(library)?).contains("libasound.so"))
+    flags
 }
 
 /// Packs the folder `name` of `work`, beside it.
@@ -101,7 +94,10 @@ fn archive(work: &Path, name: &str) -> Result<PathBuf> {
         None => ("tar".into(), "tar.gz"),
     };
     let file = format!("{name}.{extension}");
-    workspace::run(Process::new(tar).args(["--numeric-owner", "-a", "-cf", &file, name]).current_dir(work))?;
+    let mut tar = Process::new(tar);
+    // Apple's tar would add `._` files, which break a bundle's signature if another tool unpacks them.
+    tar.env("COPYFILE_DISABLE", "1");
+    workspace::run(tar.args(["--numeric-owner", "-a", "-cf", &file, name]).current_dir(work))?;
     Ok(work.join(file))
 }
 
