@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S, Voice};
-use souffleur_song::{Lyrics, Song};
+use souffleur_song::{Lyrics, Quarters, Song};
 
 use crate::presence::Presence;
 use crate::words::WordFollower;
@@ -49,8 +49,10 @@ impl OfflineAligner {
 
     pub fn for_piece(piece: &Piece, settings: Settings) -> Self {
         let mut engine = Engine::for_piece(piece, settings);
-        engine.score.iter_mut().for_each(|score| score.keep_ancestry());
-        engine.score.iter_mut().for_each(|score| score.search_everywhere());
+        if let Some(score) = &mut engine.score {
+            score.keep_ancestry();
+            score.search_everywhere();
+        }
         engine.words.iter_mut().for_each(|words| words.search_everywhere());
         Self { engine, live: Vec::new(), recording: Vec::new() }
     }
@@ -120,13 +122,13 @@ fn place_in_words(follower: &WordFollower, recording: &[Recorded], voice_bias: f
     placed
 }
 
-fn place_in_score(lyrics: &Lyrics, path: Vec<souffleur_song::Quarters>, live: &[Estimate]) -> Vec<Placed> {
+fn place_in_score(lyrics: &Lyrics, path: Vec<Quarters>, live: &[Estimate]) -> Vec<Placed> {
     // The path is as sure as the live follower is, or soon becomes, of a place on it.
     let agrees = |estimate: &Estimate, place: f64| {
         estimate.guess.quarter.is_some_and(|live| (live.0 - place).abs() < f64::from(estimate.tempo_bpm) / 60.0)
     };
     let mut confidence = 0.0_f32;
-    let place = |(quarter, estimate): (souffleur_song::Quarters, &Estimate)| {
+    let place = |(quarter, estimate): (Quarters, &Estimate)| {
         confidence = (confidence * 0.998).max(if agrees(estimate, quarter.0) { estimate.confidence } else { 0.0 });
         let word = lyrics.word_at(quarter);
         let last_syllable = word.and_then(|word| lyrics.words[word].syllables.last());

@@ -8,6 +8,8 @@ use crate::fading::flushed;
 /// Kick, snare body and toms, snare wires, cymbals.
 pub(crate) const BAND_COUNT: usize = 4;
 const BAND_EDGES_HZ: [(usize, usize); BAND_COUNT] = [(30, 125), (150, 500), (1000, 4500), (5500, 7600)];
+/// From an attack to the end of the frame whose [`Beat::accent`] shows it most.
+pub(crate) const ATTACK_DELAY_S: f32 = 0.025;
 const LAGS: usize = 208;
 /// Long enough to span two bars, short enough to follow a band that pushes.
 const MEMORY_S: f32 = 3.5;

@@ -1,7 +1,7 @@
 //! Where the beats of the audio fall, for a song with no score to tell.
 
 use crate::DT_S;
-use crate::beat::Beat;
+use crate::beat::{ATTACK_DELAY_S, Beat};
 use crate::fading::flushed;
 
 /// A step of 16 ms at 120 beats a minute.
@@ -13,8 +13,6 @@ const MEMORY_S: f32 = 1.5;
 const LOYALTY: f32 = 0.25;
 /// The phase changes its speed by at most this share to catch up, so it never runs backwards.
 const SLEW: f32 = 0.25;
-/// From an attack to the end of the frame that shows it most.
-const ATTACK_DELAY_S: f32 = 0.025;
 /// The saliences at which a pulse counts as heard, and as gone.
 const HEARD: f32 = 0.12;
 const GONE: f32 = 0.05;

@@ -3,6 +3,7 @@
 mod cuts;
 mod recorded;
 mod tempi;
+mod word_spans;
 
 use std::sync::Arc;
 

@@ -4,14 +4,12 @@ use souffleur_listen::{Frame, simd};
 
 use super::median;
 use crate::DT_S;
-use crate::beat::Beat;
+use crate::beat::{ATTACK_DELAY_S, Beat};
 
 /// The cost of a beat that is longer or shorter than those around it, for each squared neper.
 const STIFFNESS: f32 = 120.0;
-/// The tempo is judged over this many frames to either side.
+/// The tempo is judged over this many frames ahead, and half as many back.
 const TEMPO_REACH_FRAMES: usize = 300;
-/// From an attack to the end of the frame that shows it most.
-const ATTACK_DELAY_S: f32 = 0.025;
 /// Most songs are in four, so three must fit this much better.
 const THREE_HANDICAP: f32 = 1.25;
 

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use souffleur_listen::{Analyser, Frame, VoiceModel, simd};
-use souffleur_song::{Edition, InvalidSong, Packed, Quarters, ScoreTiming, Song, Take, TakenWord, limits};
+use souffleur_song::{Edition, InvalidSong, Packed, Song, Take, TakenWord, limits};
 
 use super::beats::BeatFinder;
-use super::{median, merge, sound, voice, words};
+use super::loudness::{audible, loud_power};
+use super::score_timing::score_timing;
+use super::{merge, sound, voice, words};
 use crate::beat::Beat;
 use crate::score::Tuner;
 use crate::search::Printer;
-use crate::{Alignment, GateState, OfflineAligner, Settings, SungWord, WordAligner};
+use crate::{OfflineAligner, Settings, SungWord, WordAligner};
 
 const FEWEST_SOUNDS: usize = 4;
 /// 40 dB below the loud passages is the room, not the music.
@@ -141,18 +143,6 @@ pub(super) fn each_frame(
     Ok(())
 }
 
-/// Which frames have more than `share` of the power of the loud ones.
-pub(super) fn audible(powers: &[f32], share: f32) -> Vec<bool> {
-    let least = loud_power(powers) * share;
-    powers.iter().map(|&power| power > least).collect()
-}
-
-fn loud_power(powers: &[f32]) -> f32 {
-    let mut sorted = powers.to_vec();
-    sorted.sort_by(f32::total_cmp);
-    sorted.get(sorted.len() * 95 / 100).map_or(0.0, |&loud| loud).max(1e-9)
-}
-
 fn taken(song: &Song, sung: &[SungWord]) -> Vec<TakenWord> {
     let word = |sung: &SungWord| TakenWord {
         text: song.lyrics.words[sung.word].spelling(),
@@ -162,39 +152,4 @@ fn taken(song: &Song, sung: &[SungWord]) -> Vec<TakenWord> {
         corrected: false,
     };
     sung.iter().map(word).collect()
-}
-
-/// How long each quarter took. `None` if hardly any was heard.
-fn score_timing(edition: &Edition, alignment: &Alignment) -> Option<ScoreTiming> {
-    let (passages, length) = (edition.song.passages(), edition.song.length);
-    let spans: Vec<_> =
-        edition.order().into_iter().filter_map(|index| Some(passages.get(index)?.span.clone())).collect();
-    let in_own_order = |mut place: Quarters| {
-        spans.iter().find_map(|span| {
-            let own = span.start + place;
-            place = own - span.end;
-            (own < span.end).then_some(own.0)
-        })
-    };
-    let mut lengths_s = vec![Vec::new(); length.0.ceil() as usize];
-    let mut crossed: Option<(usize, f64)> = None;
-    for [before, after] in alignment.estimates.array_windows() {
-        let places =
-            [before, after].map(|at| at.guess.quarter.filter(|_| at.state == GateState::Locked).and_then(in_own_order));
-        let [Some(from), Some(to)] = places else {
-            crossed = None;
-            continue;
-        };
-        if !(0.0..1.0).contains(&(to - from)) {
-            crossed = None;
-        } else if to.floor() > from.floor() {
-            let time_s = before.time_s + (after.time_s - before.time_s) * (to.floor() - from) / (to - from);
-            if let Some((quarter, start_s)) = crossed.replace((to as usize, time_s)) {
-                lengths_s[quarter].push(((time_s - start_s) * 1000.0).round() as f32 / 1000.0);
-            }
-        }
-    }
-    let quarter_lengths_s: Vec<f32> = lengths_s.into_iter().map(|passes| median(passes).unwrap_or(0.0)).collect();
-    let heard = quarter_lengths_s.iter().filter(|&&length_s| length_s > 0.0).count();
-    (heard >= (quarter_lengths_s.len() / 4).clamp(1, 16)).then_some(ScoreTiming { length, quarter_lengths_s })
 }

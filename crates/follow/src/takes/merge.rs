@@ -1,9 +1,10 @@
 //! Several takes as one: the sound of the most typical, and the median of everyone's word times and tempi.
 
-use souffleur_song::{MergedTakes, Setup, Take};
+use souffleur_song::{MergedTakes, Setup, Take, TakenWord};
 
+use super::medians::{median, weighted_median};
 use super::warp::Warp;
-use super::{median, sound, words};
+use super::{sound, words};
 
 /// Takes of different songs stay under this.
 const LEAST_LIKENESS: f32 = 0.03;
@@ -44,7 +45,7 @@ fn merged(takes: &[Take]) -> MergedTakes {
 }
 
 fn word_starts_s(model: &Take, others: &[(&Take, Warp)]) -> Vec<f32> {
-    let weight = |word: &souffleur_song::TakenWord| if word.corrected { 1e3 } else { 0.5 + word.confidence };
+    let weight = |word: &TakenWord| if word.corrected { 1e3 } else { 0.5 + word.confidence };
     let mut votes: Vec<_> = model.words.iter().map(|word| vec![(word.start_s, 1.01 * weight(word))]).collect();
     for (take, to_model) in others {
         for (votes, partner) in votes.iter_mut().zip(words::partners(&model.words, &take.words)) {
@@ -53,16 +54,6 @@ fn word_starts_s(model: &Take, others: &[(&Take, Warp)]) -> Vec<f32> {
         }
     }
     votes.into_iter().map(weighted_median).collect()
-}
-
-fn weighted_median(mut votes: Vec<(f32, f32)>) -> f32 {
-    votes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut remaining = 0.5 * votes.iter().map(|vote| vote.1).sum::<f32>();
-    let middle = votes.iter().find(|vote| {
-        remaining -= vote.1;
-        remaining <= 0.0
-    });
-    middle.unwrap_or(&votes[0]).0
 }
 
 fn beat_lengths_s(model: &Take, others: &[(&Take, Warp)]) -> Vec<f32> {

@@ -1,17 +1,24 @@
 //! Recordings as songs: what is learnt from a take, and what several takes agree on.
 
 mod beats;
+mod last_performance;
 mod learn;
+mod loudness;
+mod medians;
 mod merge;
+mod score_timing;
 pub(crate) mod sound;
 mod tape;
 mod voice;
 mod warp;
 pub(crate) mod words;
 
-pub use learn::{LearnError, learn_recording, realign_takes};
 use souffleur_song::{Edition, Setup, Take};
-pub use tape::{Tape, learn_tape};
+
+pub use self::last_performance::learn_tape;
+pub use self::learn::{LearnError, learn_recording, realign_takes};
+pub(crate) use self::medians::median;
+pub use self::tape::Tape;
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -58,10 +65,4 @@ pub fn forget_take(edition: &Edition, index: usize) -> Edition {
 
 pub(crate) fn model_index(setup: &Setup) -> usize {
     setup.merged_takes.as_ref().map_or(0, |merged| merged.model)
-}
-
-/// Of an even count, the mean of the middle two.
-pub(crate) fn median(mut values: Vec<f32>) -> Option<f32> {
-    values.sort_by(f32::total_cmp);
-    Some(0.5 * (values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]))
 }
