@@ -17,6 +17,15 @@ mod voice;
 pub use analyser::Analyser;
 #[cfg(feature = "files")]
 pub use audio_file::{AudioError, AudioFile};
-pub use frame::*;
-pub use melody::*;
-pub use voice::*;
+pub use frame::{
+    ANALYSIS_RATE_HZ, BINS_PER_SEMITONE, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, LOWEST_KEY, PITCH_BIN_COUNT,
+    SEMITONE_COUNT, SHORT_WINDOW,
+};
+pub use melody::{
+    ClueFinder, Melody, MelodyEvidence, MelodyExtractor, MelodyMoment, MelodyTracker, PitchClue, SungNote,
+    likeliest_melody, sung_notes,
+};
+pub use voice::{
+    LOWEST_SUNG_KEY, PHONE_NAMES, PHONE_STATE_COUNT, PITCH_STATE_COUNT, PITCH_STEPS_PER_SEMITONE, VOICE_DELAY_S,
+    VOICE_LOOK_AHEAD_FRAMES, VOICE_SUMMARY_LENGTH, VOWEL_COUNT, Voice, VoiceModel,
+};

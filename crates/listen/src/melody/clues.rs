@@ -1,8 +1,8 @@
 //! The evidence for a melody, kept so that it can be decided later, and again when more is known.
 
 use super::Melody;
-use super::extractor::{MelodyEvidence, Pipeline};
 use super::lattice::{Column, Evidence, refined_hz, state_hz};
+use super::weigher::{MelodyEvidence, Weigher};
 use crate::{Frame, LOWEST_SUNG_KEY, PITCH_STATE_COUNT, PITCH_STEPS_PER_SEMITONE, Voice, simd};
 
 /// How fast the likelihood falls around a candidate, for each squared state: as a peak of salience does.
@@ -46,16 +46,20 @@ impl PitchClue {
 }
 
 /// Gives a [`PitchClue`] for every 20 ms from time 0, at most 1.1 s after hearing it.
-pub struct ClueFinder(Pipeline);
+pub struct ClueFinder(Weigher);
 
 impl ClueFinder {
     pub fn new(evidence: MelodyEvidence) -> Self {
-        Self(Pipeline::new(evidence))
+        Self(Weigher::new(evidence))
     }
 
     /// Returns what the voice model made of `frame`, so that it need not be run twice.
     pub fn hear(&mut self, frame: &Frame, mut emit: impl FnMut(PitchClue)) -> &Voice {
-        self.0.only_weigh(frame, |evidence| emit(PitchClue::new(evidence)))
+        self.0.hear(frame);
+        while let Some(evidence) = self.0.next_evidence() {
+            emit(PitchClue::new(&evidence));
+        }
+        self.0.voice()
     }
 }
 

@@ -4,28 +4,13 @@ use std::collections::VecDeque;
 
 use super::lattice::{Column, Evidence, refined_hz};
 use super::resynthesis::Resynthesiser;
-use super::salience::Salience;
-use super::separation::Separator;
-use super::tracker::{SILENT_PEAK, combined, network_evidence};
+use super::tracker::SILENT_PEAK;
+use super::weigher::{MelodyEvidence, Weigher};
 use super::{Melody, MelodyMoment};
-use crate::resample::HALF_WIDTH_OUTPUT_SAMPLES;
-use crate::{
-    ANALYSIS_RATE_HZ, Analyser, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, VOICE_DELAY_S, Voice, VoiceModel, simd,
-};
+use crate::{ANALYSIS_RATE_HZ, Analyser, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, simd};
 
 /// A moment is decided when the path has gone on for this many frames: 0.3 s.
 const LAG_FRAMES: usize = 15;
-
-/// Where the evidence for a pitch comes from. All but the default are there to measure what each part is worth.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum MelodyEvidence {
-    MixSalience,
-    SeparatedSalience,
-    Network,
-    NetworkAndMixSalience,
-    #[default]
-    NetworkAndSeparatedSalience,
-}
 
 /// Gives a [`MelodyMoment`] for every 20 ms from time 0, at most 1.4 s after hearing it, in bounded memory.
 ///
@@ -63,91 +48,34 @@ impl MelodyExtractor {
     }
 }
 
-pub(super) struct Pipeline {
-    source: MelodyEvidence,
-    frames_heard: usize,
+struct Pipeline {
+    weigher: Weigher,
     decided: usize,
-    model: VoiceModel,
-    separator: Separator,
-    salience: Salience,
     resynthesiser: Resynthesiser,
-    /// These two begin with the next moment to enter the path; samples, half a window before it.
-    from_network: VecDeque<Evidence>,
-    enhanced: VecDeque<f32>,
-    /// These two begin with the next moment to be decided.
+    /// These two begin with the next moment to be decided; samples, half a window before it.
     path: VecDeque<(Column, Evidence)>,
     mix: VecDeque<f32>,
 }
 
 impl Pipeline {
-    pub(super) fn new(source: MelodyEvidence) -> Self {
+    fn new(source: MelodyEvidence) -> Self {
         Self {
-            source,
-            frames_heard: 0,
+            weigher: Weigher::new(source),
             decided: 0,
-            model: VoiceModel::default(),
-            separator: Separator::new(),
-            salience: Salience::new(),
             resynthesiser: Resynthesiser::new(),
-            from_network: VecDeque::new(),
-            enhanced: vec![0.0; LONG_WINDOW / 2].into(),
             path: VecDeque::new(),
             mix: vec![0.0; LONG_WINDOW / 2].into(),
         }
     }
 
     fn step(&mut self, frame: &Frame, emit: &mut impl FnMut(MelodyMoment, &[f32])) {
-        self.hear(frame);
-        while self.enhanced.len() >= LONG_WINDOW
-            && let Some(network) = self.from_network.pop_front()
-        {
-            let evidence = self.weigh(network);
+        self.mix.extend(self.weigher.hear(frame));
+        while let Some(evidence) = self.weigher.next_evidence() {
             let mut column = self.path.back().map_or(Column::START, |(column, _)| *column);
             column.advance(&evidence);
             self.path.push_back((column, evidence));
             if self.path.len() > LAG_FRAMES {
                 self.decide(emit);
-            }
-        }
-    }
-
-    /// In place of [`Self::step`]: gives the evidence, and decides nothing.
-    pub(super) fn only_weigh(&mut self, frame: &Frame, mut emit: impl FnMut(&Evidence)) -> &Voice {
-        self.hear(frame);
-        self.mix.clear();
-        while self.enhanced.len() >= LONG_WINDOW
-            && let Some(network) = self.from_network.pop_front()
-        {
-            emit(&self.weigh(network));
-        }
-        self.model.latest()
-    }
-
-    fn hear(&mut self, frame: &Frame) {
-        let resampler_delay = if self.frames_heard == 0 { HALF_WIDTH_OUTPUT_SAMPLES as usize } else { 0 };
-        let samples = &frame.samples[resampler_delay..];
-        self.mix.extend(samples);
-        match self.source {
-            MelodyEvidence::SeparatedSalience | MelodyEvidence::NetworkAndSeparatedSalience => {
-                self.separator.process(samples, &mut self.enhanced);
-            }
-            _ => self.enhanced.extend(samples),
-        }
-        self.frames_heard += 1;
-        let voice = self.model.hear(frame);
-        if self.frames_heard >= (VOICE_DELAY_S / FRAME_S).round() as usize {
-            self.from_network.push_back(network_evidence(voice));
-        }
-    }
-
-    fn weigh(&mut self, network: Evidence) -> Evidence {
-        let salience = self.salience.evidence(&self.enhanced.make_contiguous()[..LONG_WINDOW]);
-        self.enhanced.drain(..HOP_SAMPLES);
-        match self.source {
-            MelodyEvidence::MixSalience | MelodyEvidence::SeparatedSalience => salience,
-            MelodyEvidence::Network => network,
-            MelodyEvidence::NetworkAndMixSalience | MelodyEvidence::NetworkAndSeparatedSalience => {
-                combined(salience, &network)
             }
         }
     }

@@ -13,11 +13,13 @@ mod separation;
 #[cfg(test)]
 mod signals;
 mod tracker;
+mod weigher;
 
 pub use clues::{ClueFinder, PitchClue, likeliest_melody};
-pub use extractor::{MelodyEvidence, MelodyExtractor};
+pub use extractor::MelodyExtractor;
 pub use notes::{SungNote, sung_notes};
 pub use tracker::MelodyTracker;
+pub use weigher::MelodyEvidence;
 
 /// The sung pitch at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
