@@ -9,13 +9,15 @@
 //! assert!(performance.quarter_at(10.0) < performance.quarter_at(11.0));
 //! ```
 
+mod perform;
 mod performance;
 mod plan;
 mod singer;
 mod sounds;
 mod vocal;
 
-pub use performance::{Moment, Performance, SungWord, perform};
+pub use perform::perform;
+pub use performance::{Moment, Performance, SungWord};
 pub use plan::{Plan, Stretch};
 pub use singer::diction::SungPhone;
 use souffleur_song::{Quarters, Section, Song};
