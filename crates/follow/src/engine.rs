@@ -29,16 +29,6 @@ pub struct Engine {
     held: Position,
 }
 
-/// One moment, as each kind of evidence hears it.
-#[derive(Clone, Copy)]
-struct Sound<'a> {
-    band: &'a Frame,
-    vocal: &'a Frame,
-    notes: &'a Frame,
-    /// What another voice model has already made of `vocal`.
-    voice: Option<&'a Voice>,
-}
-
 pub(crate) struct Singing {
     pub model: VoiceModel,
     pub presence: Presence,
@@ -62,7 +52,8 @@ impl Engine {
         let pronunciations = souffleur_song::pronounce(&song.lyrics);
         let score = (!song.notes.is_empty()).then(|| Box::new(ScoreFollower::new(piece, &pronunciations)));
         let words = (!pronunciations.is_empty()).then(|| Box::new(WordFollower::new(&song, &pronunciations)));
-        let singing = (words.is_some() || score.as_ref().is_some_and(|score| score.has_voice())).then(Singing::new);
+        let singing =
+            (words.is_some() || score.as_ref().is_some_and(|score| score.texture().has_voice)).then(Singing::new);
         Self {
             settings,
             beat: Box::new(Beat::new()),
@@ -132,35 +123,21 @@ impl Engine {
         self.step_with_voice(band, Some(vocal), None)
     }
 
-    /// With `voice`, the engine's own voice model does not hear this frame.
+    /// With `voice`, the engine is on trial: it uses what another model has heard, and gives no pitch.
     pub(crate) fn step_with_voice(&mut self, band: &Frame, vocal: Option<&Frame>, voice: Option<&Voice>) -> Estimate {
-        let both;
-        let notes = match (&self.score, vocal) {
-            (Some(score), Some(vocal)) if score.is_sung_melody() => vocal,
-            (Some(score), Some(vocal)) if score.has_voice() => {
-                both = pitches_of_both(band, vocal);
-                &both
-            }
-            _ => band,
-        };
-        self.hear(Sound { band, vocal: vocal.unwrap_or(band), notes, voice })
-    }
-
-    fn hear(&mut self, sound: Sound) -> Estimate {
-        let vocal = sound.vocal;
-        let mut estimate = Estimate { time_s: sound.band.time_s, ..Estimate::default() };
+        let mut estimate = Estimate { time_s: band.time_s, ..Estimate::default() };
         if let Some(singing) = &mut self.singing {
-            let voice = sound.voice.unwrap_or_else(|| singing.model.hear(vocal));
+            let (vocal, is_on_trial) = (vocal.unwrap_or(band), voice.is_some());
+            let voice = voice.unwrap_or_else(|| singing.model.hear(vocal));
             singing.presence.step(voice, self.settings.voice_sensitivity);
-            // An engine on trial shows nobody its pitch.
-            if sound.voice.is_none() {
+            if !is_on_trial {
                 let melody = singing.melody.step(vocal, voice);
                 estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
             }
         }
         let (notes, words) = simd::vectorised(
             #[inline(always)]
-            || self.read(sound),
+            || self.read(band, vocal, voice),
         );
         match (notes, words) {
             (Some(notes), words) => self.trust_notes(&notes, words, &mut estimate),
@@ -184,19 +161,23 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn read(&mut self, sound: Sound) -> (Option<Reading>, Option<WordReading>) {
-        self.beat.step(sound.band);
+    fn read(
+        &mut self,
+        band: &Frame,
+        vocal: Option<&Frame>,
+        voice: Option<&Voice>,
+    ) -> (Option<Reading>, Option<WordReading>) {
+        self.beat.step(band);
         if self.beat.has_surged() {
             self.words.iter_mut().for_each(|words| words.wait_afresh());
         }
-        let voice =
-            self.singing.as_ref().map(|singing| (sound.voice.unwrap_or(singing.model.latest()), &singing.presence));
+        let voice = self.singing.as_ref().map(|singing| (voice.unwrap_or(singing.model.latest()), &singing.presence));
         let words = match (&mut self.words, voice) {
-            (Some(words), Some((voice, presence))) => Some(words.step(sound.band, voice, presence)),
+            (Some(words), Some((voice, presence))) => Some(words.step(band, voice, presence)),
             _ => None,
         };
         let Some(score) = &mut self.score else { return (None, words) };
-        (Some(score.step(sound.notes, &self.beat, voice, &self.settings)), words)
+        (Some(score.step(&score.texture().frame_of_notes(band, vocal), &self.beat, voice, &self.settings)), words)
     }
 
     /// The score follower hears the phones of its syllables too, so it has the last word. The aligner, which is not
@@ -216,7 +197,10 @@ impl Engine {
         let [by_notes, by_words] = [word, heard.position.word].map(|word| word.map_or(0, |word| word + 1));
         let agree = by_notes.abs_diff(by_words) <= 3;
         // Tonight's band may sound nothing like the take, and the words must then do no worse than they would alone.
-        if score.is_take() && heard.confidence > notes.confidence && (agree || notes.confidence < LOST_CONFIDENCE) {
+        if score.texture().is_take
+            && heard.confidence > notes.confidence
+            && (agree || notes.confidence < LOST_CONFIDENCE)
+        {
             estimate.confidence = heard.confidence;
             if by_notes != by_words && notes.confidence < LOST_CONFIDENCE {
                 let quarter = heard.position.word.and_then(|word| lyrics.words[word].start()).unwrap_or_default();
@@ -237,13 +221,6 @@ impl Engine {
     pub fn particles(&self) -> impl Iterator<Item = Particle> + '_ {
         self.score.iter().flat_map(|score| score.particles())
     }
-}
-
-pub(crate) fn pitches_of_both(band: &Frame, vocal: &Frame) -> Frame {
-    let mut both = *band;
-    simd::add_scaled(&mut both.pitch_spectrum, 1.0, &vocal.pitch_spectrum);
-    simd::add_scaled(&mut both.chroma, 1.0, &vocal.chroma);
-    both
 }
 
 fn start_of(song: &Song) -> Position {

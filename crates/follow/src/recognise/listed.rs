@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::score::scout::NotePassage;
 use crate::words::scout::WordPassage;
-use crate::{Engine, Piece, Settings};
+use crate::{Piece, Settings};
 
 /// Written seconds from the first note: room to be recognised after a first line that was hard to hear.
 const OPENING_S: f32 = 30.0;
@@ -42,10 +42,10 @@ impl Listed {
 
 /// Notes carry the phones of their syllables, so a song that has both needs no passage of words.
 fn passage(piece: &Piece, length_s: f32, most_words: usize) -> Option<Passage> {
-    let engine = Engine::for_piece(piece, Settings::default());
-    match (&engine.score, &engine.words) {
-        (Some(score), _) => Some(Passage::Notes(Arc::new(score.passage(length_s)))),
-        (None, Some(words)) => Some(Passage::Words(Arc::new(words.passage(most_words)))),
-        (None, None) => None,
+    let song = piece.song();
+    let pronunciations = souffleur_song::pronounce(&song.lyrics);
+    if !song.notes.is_empty() {
+        return Some(Passage::Notes(Arc::new(NotePassage::new(piece, &pronunciations, length_s))));
     }
+    (!pronunciations.is_empty()).then(|| Passage::Words(Arc::new(WordPassage::new(song, &pronunciations, most_words))))
 }

@@ -72,7 +72,7 @@ impl Scouts {
         let (mut note_ears, mut lyrics) = (Vec::<NoteEar>::new(), Vec::new());
         for passage in songs.iter().flatten().filter_map(|listed| listed.opening.as_ref()) {
             match passage {
-                Passage::Notes(notes) if note_ears.iter().any(|ear| ear.texture == notes.texture) => {}
+                Passage::Notes(notes) if note_ears.iter().any(|ear| ear.texture() == notes.texture) => {}
                 Passage::Notes(notes) => note_ears.push(NoteEar::new(notes.texture)),
                 Passage::Words(words) => lyrics.push(&**words),
             }
@@ -83,7 +83,7 @@ impl Scouts {
             cursor,
             roves_at: cursor + super::WAKING_FRAMES,
             model: VoiceModel::default(),
-            needs_voice: has_words || note_ears.iter().any(|ear| ear.texture.has_voice()),
+            needs_voice: has_words || note_ears.iter().any(|ear| ear.texture().has_voice),
             beat: Beat::new(),
             presence: Presence::new(),
             note_ears,

@@ -3,7 +3,7 @@
 use souffleur_listen::simd;
 
 use super::cloud::Particle;
-use super::evidence::{ByKey, Evidence, KEY_COUNT, MOST_SEMITONES};
+use super::evidence::{ByKey, Evidence, WRITTEN_KEY, WRITTEN_KEY_CHANCE, keys_around};
 use super::search::{BLOCK_FRAMES, BLOCK_S, Flow, Proposal};
 use super::timing::Timing;
 use super::{Anchor, ScoreFollower, fixed_key};
@@ -43,7 +43,7 @@ impl ScoreFollower {
     #[inline(always)]
     pub(super) fn finish_block(&mut self, key_belief: &ByKey, settings: &Settings) {
         let key_prior = self.key_prior(settings);
-        let by_timbre = self.events.is_take && self.take.lead.solo < 0.5;
+        let by_timbre = self.events.is_take && self.take.ear.lead.solo < 0.5;
         let (take, odds) = (&mut self.take, if by_timbre { IN_A_TAKE } else { IN_A_SCORE });
         let jump = std::mem::take(&mut take.pending_jump)
             + odds.jump_share * BLOCK_S * (JUMPS_PER_S + JUMPS_PER_STOPPED_S * take.cloud.stopped_share());
@@ -131,16 +131,12 @@ impl ScoreFollower {
     }
 
     fn key_prior(&self, settings: &Settings) -> ByKey {
-        let (likeliest, chance) = match (fixed_key(settings), self.take.anchor.manner) {
-            (Some(key), _) => (key, 1.0),
-            _ if !self.events.has_pitches() => (MOST_SEMITONES as u8, 1.0),
-            (None, Some((key, _))) => (key, 0.97),
-            (None, None) => (MOST_SEMITONES as u8, 0.6),
-        };
-        let mut prior = [0.0; _];
-        prior[..KEY_COUNT].fill((1.0 - chance) / (KEY_COUNT - 1) as f32);
-        prior[usize::from(likeliest)] = chance;
-        prior
+        match (fixed_key(settings), self.take.anchor.manner) {
+            (Some(key), _) => keys_around(key, 1.0),
+            _ if !self.events.has_pitches() => keys_around(WRITTEN_KEY, 1.0),
+            (None, Some((key, _))) => keys_around(key, 0.97),
+            (None, None) => keys_around(WRITTEN_KEY, WRITTEN_KEY_CHANCE),
+        }
     }
 
     pub(super) fn key_belief(&self, settings: &Settings) -> ByKey {

@@ -8,7 +8,7 @@ use souffleur_song::{Note, Pronunciation, Song};
 use super::syllables::{PhoneShares, mark_singer};
 use super::timeline::Timeline;
 use crate::beat::BAND_COUNT;
-use crate::piece::Recorded;
+use crate::piece::{Piece, Recorded};
 use crate::takes::sound::Peak;
 
 /// Semitones above the fundamental, and weights.
@@ -55,13 +55,15 @@ pub(super) struct Event {
     /// The key that the singer has, if any.
     pub sung_key: Option<u8>,
     pub starts_syllable: bool,
-    pub phones: PhoneShares,
+    pub phones: Range<u32>,
 }
 
 pub(super) struct Events {
     /// Event 0 is the silence before the first note.
     pub list: Vec<Event>,
     tones: Vec<Tone>,
+    /// In one list, as the tones are: the coarse filters wait for memory more than for arithmetic.
+    phones: PhoneShares,
     /// The score is one line of notes, so its rests may well be filled by a band.
     pub melody_only: bool,
     /// Some part may be a singer's.
@@ -82,7 +84,14 @@ struct TimedNote {
 }
 
 impl Events {
-    pub(super) fn new(song: &Song, pronunciations: &[Pronunciation], timeline: &Timeline) -> Self {
+    pub(super) fn of_piece(piece: &Piece, pronunciations: &[Pronunciation], timeline: &Timeline) -> Self {
+        match &piece.recorded {
+            Some(recorded) => Self::of_take(recorded, piece.song(), timeline),
+            None => Self::of_score(piece.song(), pronunciations, timeline),
+        }
+    }
+
+    fn of_score(song: &Song, pronunciations: &[Pronunciation], timeline: &Timeline) -> Self {
         let timed = |note: &Note| TimedNote {
             start_s: timeline.seconds(note.start),
             end_s: timeline.seconds(note.end()),
@@ -130,7 +139,7 @@ impl Events {
         events
     }
 
-    pub(super) fn of_take(recorded: &Recorded, song: &Song, timeline: &Timeline) -> Self {
+    fn of_take(recorded: &Recorded, song: &Song, timeline: &Timeline) -> Self {
         let starts_s: Vec<f64> = recorded.sounds.iter().map(|(start, _)| timeline.seconds(*start)).collect();
         let mut events = Self::waiting_until(starts_s.first().copied().unwrap_or(0.0), song, timeline);
         (events.is_take, events.is_solo_take, events.has_voice) = (true, recorded.is_solo(), recorded.has_singer());
@@ -139,6 +148,7 @@ impl Events {
             let (drums, is_sung) = (sound.drums.map(f32::from), sound.is_sung && events.has_voice);
             let shares = sound.phones.iter().filter(|&&(_, share)| is_sung && share > 0);
             let tones = events.add_peaks(&sound.peaks, is_sung.then_some(sound.lead_key));
+            let phones = events.add_phones(shares.map(|&(phone, share)| (phone, f32::from(share) / 255.0)));
             let event = Event {
                 start_s,
                 length_s: (end_s - start_s).max(CHORD_SPREAD_S) as f32,
@@ -150,7 +160,7 @@ impl Events {
                 fermata: false,
                 sung_key: is_sung.then_some(sound.lead_key),
                 starts_syllable: is_sung && sound.starts_syllable,
-                phones: shares.map(|&(phone, share)| (phone, f32::from(share) / 255.0)).collect(),
+                phones,
             };
             events.list.push(event);
         }
@@ -164,6 +174,7 @@ impl Events {
         Self {
             list: vec![lead_in],
             tones: Vec::new(),
+            phones: Vec::new(),
             melody_only: false,
             has_voice: false,
             has_lyrics,
@@ -218,11 +229,22 @@ impl Events {
         &self.tones[event.tones.start as usize..event.tones.end as usize]
     }
 
+    pub(super) fn add_phones(&mut self, shares: impl IntoIterator<Item = (u8, f32)>) -> Range<u32> {
+        let first = self.phones.len() as u32;
+        self.phones.extend(shares);
+        first..self.phones.len() as u32
+    }
+
+    pub(super) fn phones(&self, event: &Event) -> &[(u8, f32)] {
+        &self.phones[event.phones.start as usize..event.phones.end as usize]
+    }
+
     /// The events that begin within `length_s` written seconds of the first.
     pub(super) fn opening(&self, length_s: f32) -> Self {
         let list = self.list[..=self.index_at(self.list[0].start_s + f64::from(length_s))].to_vec();
         let tone_count = list.iter().map(|event| event.tones.end as usize).max().unwrap_or(0);
-        Self { list, tones: self.tones[..tone_count].to_vec(), ..*self }
+        let phone_count = list.iter().map(|event| event.phones.end as usize).max().unwrap_or(0);
+        Self { list, tones: self.tones[..tone_count].to_vec(), phones: self.phones[..phone_count].to_vec(), ..*self }
     }
 
     pub(super) fn has_pitches(&self) -> bool {

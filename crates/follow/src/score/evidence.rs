@@ -12,6 +12,9 @@ use crate::beat::BAND_COUNT;
 
 pub(super) const MOST_SEMITONES: i8 = 6;
 pub(super) const KEY_COUNT: usize = 2 * MOST_SEMITONES as usize + 1;
+pub(super) const WRITTEN_KEY: u8 = MOST_SEMITONES as u8;
+/// Before anything has been heard.
+pub(super) const WRITTEN_KEY_CHANCE: f32 = 0.6;
 pub(super) const KEY_PADDING: usize = MOST_SEMITONES as usize;
 /// One value for each transposition from -6 up, padded to a whole vector.
 pub(super) type ByKey = [f32; 16];
@@ -30,6 +33,14 @@ const DRUM_WEIGHT: f32 = 5.5;
 const LEAST_BASELINE: f32 = 0.2;
 /// A take holds the very timbre, so a poor fit everywhere means another song, however well the drums agree.
 const LEAST_TAKE_BASELINE: f32 = 0.4;
+
+/// `likeliest` has `chance`, and the other keys share the rest.
+pub(super) fn keys_around(likeliest: u8, chance: f32) -> ByKey {
+    let mut prior = [0.0; _];
+    prior[..KEY_COUNT].fill((1.0 - chance) / (KEY_COUNT - 1) as f32);
+    prior[usize::from(likeliest)] = chance;
+    prior
+}
 
 /// What was heard in one frame, or summed over several. Slot `KEY_PADDING + k` speaks for MIDI key `k`.
 #[derive(Clone)]
@@ -109,7 +120,8 @@ impl Evidence {
     pub(super) fn sustain<const N: usize>(&self, events: &Events, event: &Event, first_key: usize) -> [f32; N] {
         let mut offset = self.baseline + SILENT_NOTE_COST * self.quiet;
         if self.phone_weight > 1e-3 && !event.phones.is_empty() {
-            let fit: f32 = event.phones.iter().map(|&(phone, share)| share * self.phones[usize::from(phone)]).sum();
+            let shares = events.phones(event).iter();
+            let fit: f32 = shares.map(|&(phone, share)| share * self.phones[usize::from(phone)]).sum();
             offset -= self.phone_weight * simd::ln(fit / self.phone_weight);
         }
         let mut sums = self.log_sustain(events, event, first_key);

@@ -7,6 +7,7 @@ mod ancestry;
 mod balance;
 mod cloud;
 mod cutter;
+mod ear;
 mod events;
 mod evidence;
 mod hearing;
@@ -26,10 +27,10 @@ use souffleur_song::{Pronunciation, Quarters};
 
 use self::cloud::Cloud;
 pub(crate) use self::cutter::Tuner;
+use self::ear::Ear;
+pub(crate) use self::ear::Texture;
 use self::events::Events;
-use self::evidence::{Calibration, Evidence, MOST_SEMITONES};
-use self::hearing::Hearing;
-use self::lead::Lead;
+use self::evidence::{Calibration, Evidence, MOST_SEMITONES, WRITTEN_KEY};
 use self::readout::Readout;
 use self::search::{BLOCK_FRAMES, BLOCK_S, Search};
 use self::timeline::Timeline;
@@ -71,8 +72,7 @@ pub(crate) struct ScoreFollower {
 
 /// Everything else that a performance changes.
 struct Take {
-    hearing: Hearing,
-    lead: Lead,
+    ear: Ear,
     frame_calibration: Calibration,
     block_calibration: Calibration,
     block: Evidence,
@@ -110,8 +110,7 @@ impl Take {
 
     fn new(events: &Events) -> Self {
         Self {
-            hearing: Hearing::new(),
-            lead: Lead::new(events.melody_only && events.has_lyrics),
+            ear: Ear::new(Texture::of(events)),
             frame_calibration: Calibration::new(events),
             block_calibration: Calibration::new(events),
             block: Evidence::NONE,
@@ -130,7 +129,7 @@ impl Take {
             anchor: Anchor { event: 0, manner: None },
             place_s: events.span_s().start,
             pace: 1.0,
-            key: MOST_SEMITONES as u8,
+            key: WRITTEN_KEY,
             leading_onset: 0,
             delay_s: ANALYSIS_DELAY_S,
         }
@@ -140,23 +139,12 @@ impl Take {
 impl ScoreFollower {
     pub(crate) fn new(piece: &Piece, pronunciations: &[Pronunciation]) -> Self {
         let timeline = Timeline::new(piece.song());
-        let events = match &piece.recorded {
-            Some(recorded) => Events::of_take(recorded, piece.song(), &timeline),
-            None => Events::new(piece.song(), pronunciations, &timeline),
-        };
+        let events = Events::of_piece(piece, pronunciations, &timeline);
         Self { search: Search::new(&events), take: Take::new(&events), timeline, events }
     }
 
-    pub(crate) fn has_voice(&self) -> bool {
-        self.events.has_voice
-    }
-
-    pub(crate) fn is_take(&self) -> bool {
-        self.events.is_take
-    }
-
-    pub(crate) fn is_sung_melody(&self) -> bool {
-        self.events.melody_only && self.events.has_lyrics
+    pub(crate) fn texture(&self) -> Texture {
+        self.take.ear.texture
     }
 
     pub(crate) fn restart(&mut self) {
@@ -232,23 +220,12 @@ impl ScoreFollower {
         }
         let key_belief = self.key_belief(settings);
         let (events, take) = (&self.events, &mut self.take);
-        let wrap = take.hearing.track_tuning(frame, settings.tuning_cents);
+        let wrap = take.ear.hearing.track_tuning(frame, settings.tuning_cents);
         if wrap != 0 && settings.key_semitones.is_none() && take.anchor.manner.is_some() {
             take.cloud.transpose(wrap);
         }
-        let mut evidence = Evidence::NONE;
-        take.hearing.listen(frame, beat, &mut evidence);
-        let coverage = if events.is_take {
-            take.lead.hear_for_take(&take.hearing, events.is_solo_take, &mut evidence)
-        } else if events.melody_only {
-            take.lead.discount_band(take.hearing.purity(), &mut evidence)
-        } else {
-            1.0
-        };
-        let tuning = take.hearing.tuning_semitones;
-        let reliance = voice.map_or(0.0, |voice| take.lead.hear_singer(voice, tuning, coverage, &mut evidence));
-        evidence.weigh(coverage);
-        evidence.baseline = take.frame_calibration.baseline(events, &evidence, &key_belief, coverage);
+        let mut evidence = take.ear.hear(frame, beat, voice);
+        evidence.baseline = take.frame_calibration.baseline(events, &evidence, &key_belief, take.ear.coverage);
         take.cloud.step(events, &evidence, take.frame_calibration.ordinary_onset());
         take.frame_calibration.learn_onsets(events, &evidence, &key_belief, 1);
 
@@ -259,8 +236,9 @@ impl ScoreFollower {
             self.finish_block(&key_belief, settings);
         }
         // A take's voice was heard as late as this one is.
-        self.take.delay_s =
-            ANALYSIS_DELAY_S + if self.events.is_take { TAKE_EXTRA_DELAY_S } else { reliance * VOICE_EXTRA_DELAY_S };
+        let extra_delay_s =
+            if self.events.is_take { TAKE_EXTRA_DELAY_S } else { self.take.ear.reliance * VOICE_EXTRA_DELAY_S };
+        self.take.delay_s = ANALYSIS_DELAY_S + extra_delay_s;
         // A band may play an introduction that a melody or a drum part lacks, so there only a voice is out of place.
         let voiced = voice.map_or(0.0, |(_, presence)| presence.chance);
         self.read(if self.events.melody_only || !self.events.has_pitches() { voiced } else { evidence.tonal })

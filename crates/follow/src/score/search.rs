@@ -61,9 +61,10 @@ impl Cell {
     }
 }
 
-pub(super) fn cells_of(events: &Events) -> Vec<Cell> {
+/// One for each `cell_s` written seconds.
+pub(super) fn cells_of(events: &Events, cell_s: f32) -> Vec<Cell> {
     let mut cells = Vec::new();
-    let mut into_s = BLOCK_S / 2.0;
+    let mut into_s = cell_s / 2.0;
     for (index, event) in events.list.iter().enumerate().skip(1) {
         let searched_s = event.length_s.min(LONGEST_EVENT_S);
         let mut has_onset = true;
@@ -73,7 +74,7 @@ pub(super) fn cells_of(events: &Events) -> Vec<Cell> {
             let place_s = event.start_s + f64::from(into_s + skipped_s);
             cells.push(Cell { place_s, event: index as u32, presence: event.presence(into_s + skipped_s), has_onset });
             has_onset = false;
-            into_s += BLOCK_S;
+            into_s += cell_s;
         }
         into_s -= searched_s;
     }
@@ -112,7 +113,7 @@ pub(super) struct Proposal {
 
 impl Search {
     pub(super) fn new(events: &Events) -> Self {
-        let cells = cells_of(events);
+        let cells = cells_of(events, BLOCK_S);
         let empty = vec![[0.0; _]; cells.len()];
         Self {
             patrol: Patrol::new(cells.len(), TILE_CELLS, TILES_PER_BLOCK),
@@ -241,6 +242,7 @@ pub(super) fn step_chances(pace: f32) -> [f32; LONGEST_STEP + 1] {
 }
 
 /// Updates a filter in place, from its first cell to its last.
+#[derive(Clone, Copy)]
 pub(super) struct Sweep {
     steps: [f32; LONGEST_STEP + 1],
     pub inflow: ByKey,
@@ -261,8 +263,18 @@ impl Sweep {
         self
     }
 
+    /// [`Self::update`] for a run of cells, on a copy that can stay in registers.
     #[inline(always)]
-    pub(super) fn update(&mut self, cell: &mut ByKey, likelihood: &ByKey) {
+    pub(super) fn run(&mut self, cells: &mut [ByKey], likelihoods: &[ByKey]) {
+        let mut sweep = *self;
+        for (cell, likelihood) in cells.iter_mut().zip(likelihoods) {
+            sweep.update(cell, likelihood);
+        }
+        *self = sweep;
+    }
+
+    #[inline(always)]
+    fn update(&mut self, cell: &mut ByKey, likelihood: &ByKey) {
         let (old, [one, two, three]) = (*cell, self.behind);
         let [stay, step, stride, leap] = self.steps;
         for key in 0..old.len() {

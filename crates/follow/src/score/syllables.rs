@@ -45,12 +45,12 @@ pub(super) fn mark_singer(events: &mut Events, song: &Song, pronunciations: &[Pr
         let syllable = syllable_of(note).filter(|&index| starts_syllable(note) || note.start < syllables[index].end);
         let shares =
             syllable.map_or_else(Vec::new, |index| phone_shares(&syllables[index..], (end_s - start_s) as f32));
-        let first = events.index_at(start_s);
+        let (phones, first) = (events.add_phones(shares), events.index_at(start_s));
         events.list[first].starts_syllable = syllables.is_empty() || starts_syllable(note);
         let count = events.index_at(end_s - CHORD_SPREAD_S).saturating_sub(first) + 1;
         for event in &mut events.list[first..first + count] {
             event.sung_key = Some(note.key.min(127));
-            event.phones.clone_from(&shares);
+            event.phones = phones.clone();
         }
     }
 }

@@ -30,7 +30,7 @@ impl ScoreFollower {
             moving: consensus.is_some_and(|consensus| consensus.moving),
             confidence,
             key_semitones: take.key as i8 - MOST_SEMITONES,
-            tuning_cents: take.hearing.tuning_semitones * 100.0,
+            tuning_cents: take.ear.hearing.tuning_semitones * 100.0,
         }
     }
 

@@ -71,12 +71,22 @@ pub(super) struct State {
     pub starts_word: bool,
     /// How many words have begun: 0 before the first.
     pub words_begun: u32,
+    /// The chance of the edge from the state before, if that is in no list of [`Link`]s.
+    pub from_previous: f32,
     edges: Range<u32>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
     pub from: u32,
+    pub chance: f32,
+}
+
+/// An edge that names both its ends. States have few edges, and unequal numbers of them: a processor runs through one
+/// list of links several times faster than through a loop for each state.
+pub(super) struct Link {
+    pub from: u32,
+    pub to: u32,
     pub chance: f32,
 }
 
@@ -87,16 +97,22 @@ pub(super) struct Entry {
     pub share: f32,
 }
 
+#[derive(Default)]
 pub(super) struct Network {
     /// In the order of the words. State 0 is the wait before the first.
     pub states: Vec<State>,
     edges: Vec<Edge>,
+    /// The edges again, by their ends: those within words, and those that start one.
+    links: [Vec<Link>; 2],
     pub entries: Vec<Entry>,
+    /// For each count of words begun, and one more.
+    first_states: Vec<usize>,
+    pub states_between_lines: Vec<usize>,
 }
 
-impl State {
-    pub(super) fn is_between_lines(&self) -> bool {
-        matches!(self.dwell, Dwell::LinePause | Dwell::Break | Dwell::AdLib)
+impl Dwell {
+    fn is_between_lines(self) -> bool {
+        matches!(self, Self::LinePause | Self::Break | Self::AdLib)
     }
 }
 
@@ -156,15 +172,27 @@ impl Network {
         &self.edges[state.edges.start as usize..state.edges.end as usize]
     }
 
+    /// The links that end in `states`: those within words, and those that start one.
+    #[inline(always)]
+    pub(super) fn links_into(&self, states: &Range<usize>) -> [&[Link]; 2] {
+        if states.len() == self.states.len() {
+            return self.links.each_ref().map(Vec::as_slice);
+        }
+        self.links.each_ref().map(|links| {
+            let [first, end] = [states.start, states.end].map(|to| links.partition_point(|link| link.to < to as u32));
+            &links[first..end]
+        })
+    }
+
     /// How many different counts of words begun there are.
     pub(super) fn counts(&self) -> usize {
-        self.states.last().map_or(0, |state| state.words_begun) as usize + 1
+        self.first_states.len() - 1
     }
 
     /// The states in which the count of words begun is within `counts`.
+    #[inline(always)]
     pub(super) fn states_of(&self, counts: Range<u32>) -> Range<usize> {
-        let [first, end] =
-            [counts.start, counts.end].map(|count| self.states.partition_point(|state| state.words_begun < count));
+        let [first, end] = [counts.start, counts.end].map(|count| self.first_states[self.counts().min(count as usize)]);
         first..end
     }
 
@@ -200,7 +228,7 @@ impl Builder {
     fn add_state(&mut self, sound: usize, dwell: Dwell, ways_in: &[Edge], chance: f32) -> Edge {
         let haste = if matches!(dwell, Dwell::Vowel | Dwell::HeldVowel) { self.slowness.recip() } else { 1.0 };
         // Between lines the band plays what it likes.
-        let chord = if matches!(dwell, Dwell::LinePause | Dwell::Break | Dwell::AdLib) { 0 } else { self.chord };
+        let chord = if dwell.is_between_lines() { 0 } else { self.chord };
         let state = State {
             sound: sound as u8,
             chord,
@@ -208,6 +236,7 @@ impl Builder {
             dwell,
             starts_word: false,
             words_begun: self.words_begun,
+            from_previous: 0.0,
             edges: 0..0,
         };
         self.states.push((state, scaled(ways_in, chance).collect()));
@@ -289,12 +318,22 @@ impl Builder {
     fn finish(mut self) -> Network {
         let total: f32 = self.entries.iter().map(|entry| entry.share).sum();
         self.entries.iter_mut().for_each(|entry| entry.share /= total);
-        let mut network = Network { states: Vec::new(), edges: Vec::new(), entries: self.entries };
-        for (state, edges) in self.states {
+        let mut network = Network { entries: self.entries, ..Network::default() };
+        for (index, (mut state, edges)) in self.states.into_iter().enumerate() {
+            let to = index as u32;
+            for &Edge { from, chance } in &edges {
+                match state.starts_word {
+                    false if from + 1 == to => state.from_previous += chance,
+                    starts_word => network.links[usize::from(starts_word)].push(Link { from, to, chance }),
+                }
+            }
+            network.first_states.resize(state.words_begun as usize + 1, index);
+            network.states_between_lines.extend(state.dwell.is_between_lines().then_some(index));
             let first = network.edges.len() as u32;
             network.edges.extend(edges);
             network.states.push(State { edges: first..network.edges.len() as u32, ..state });
         }
+        network.first_states.push(network.states.len());
         network
     }
 }

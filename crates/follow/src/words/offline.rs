@@ -104,8 +104,7 @@ fn adapt(network: &Network, recording: &[Recorded], path: &[usize]) -> [Singer; 
 #[inline(always)]
 fn forward(network: &Network, column: &mut Column, mass: f32, likelihoods: &Likelihoods) -> f32 {
     column.enter(&network.entries, JUMPS_PER_FRAME * mass);
-    column.step(network, 0..network.states.len(), likelihoods, mass.recip());
-    column.mass_in(0..network.states.len()).max(1e-20)
+    column.step(network, 0..network.states.len(), likelihoods, mass.recip()).max(1e-20)
 }
 
 /// The state in each frame, and each frame's likelihood.

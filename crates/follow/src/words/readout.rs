@@ -26,17 +26,11 @@ impl WordFollower {
         let take = &mut self.take;
         take.word_masses.fill(0.0);
         let (masses, scale) = (&take.history[take.history.len() - 1].snapshot.masses, take.scale);
-        // Summed in registers: through memory, each addition would wait for the last.
-        let (mut between_lines, mut count, mut word_mass) = (0.0, 0, 0.0);
-        for states in self.searched.states() {
-            for (state, mass) in self.network.states[states.clone()].iter().zip(&masses[states.clone()]) {
-                word_mass = mass * scale + if state.words_begun == count { word_mass } else { 0.0 };
-                count = state.words_begun;
-                take.word_masses[count as usize] = word_mass;
-                between_lines += if state.is_between_lines() { mass * scale } else { 0.0 };
-            }
+        for count in self.searched.counts().iter().cloned().flatten() {
+            let states = self.network.states_of(count as u32..count as u32 + 1);
+            take.word_masses[count] = masses[states].iter().sum::<f32>() * scale;
         }
-        take.between_lines = between_lines;
+        take.between_lines = self.network.states_between_lines.iter().map(|&state| masses[state]).sum::<f32>() * scale;
         let mut best = (take.centre, 0.0);
         for (count, &own) in (0_u32..).zip(&take.word_masses).filter(|(_, own)| **own > 1e-3) {
             let favour = if count.abs_diff(take.centre) <= 3 { INCUMBENT_FAVOUR } else { 1.0 };

@@ -27,8 +27,8 @@ impl Rival {
     pub(super) fn step(&mut self, network: &Network, likelihoods: &Likelihoods, presence: f32) -> f32 {
         let hop = HOPS_PER_S * DT_S * presence.max(0.01);
         self.column.enter(&network.entries, hop / self.scale);
-        self.column.step(network, 0..network.states.len(), likelihoods, self.scale / (1.0 + hop));
-        let likelihood = self.column.mass_in(0..network.states.len()).max(1e-20);
+        let scale = self.scale / (1.0 + hop);
+        let likelihood = self.column.step(network, 0..network.states.len(), likelihoods, scale).max(1e-20);
         self.scale = likelihood.recip();
         likelihood * (HANDICAP_PER_S * DT_S * presence).exp()
     }

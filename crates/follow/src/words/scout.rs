@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use souffleur_listen::Voice;
+use souffleur_song::{Pronunciation, Song};
 
-use super::WordFollower;
 use super::network::Network;
 use super::rival::Rival;
 use super::sounds::Ear;
@@ -25,13 +25,14 @@ pub(crate) struct WordPassage {
     lines: Vec<Vec<Unit>>,
 }
 
-impl WordFollower {
+impl WordPassage {
     /// The lines that begin within the first `most_words`.
-    pub(crate) fn passage(&self, most_words: usize) -> WordPassage {
-        let lines = self.units.lines.iter().take_while(|(words, _)| words.start < most_words);
-        WordPassage {
-            network: Network::new(&self.units, most_words),
-            lines: lines.map(|(words, _)| self.units.list[words.clone()].to_vec()).collect(),
+    pub(crate) fn new(song: &Song, pronunciations: &[Pronunciation], most_words: usize) -> Self {
+        let units = Units::new(song, pronunciations);
+        let lines = units.lines.iter().take_while(|(words, _)| words.start < most_words);
+        Self {
+            network: Network::new(&units, most_words),
+            lines: lines.map(|(words, _)| units.list[words.clone()].to_vec()).collect(),
         }
     }
 }
@@ -90,8 +91,7 @@ impl WordScout {
             self.column.enter(&network.entries, entries.anywhere_per_s * DT_S);
         }
         let scale = (1.0 - HANDICAP_PER_S * DT_S) / ear.rival_likelihood / (self.odds / MOST_ODDS).max(1.0);
-        self.column.step(network, 0..network.states.len(), &ear.likelihoods, scale);
-        self.odds = self.column.mass_in(0..network.states.len());
+        self.odds = self.column.step(network, 0..network.states.len(), &ear.likelihoods, scale);
         self.odds
     }
 }

@@ -53,10 +53,6 @@ impl Searched {
         self.patrol.ranges()
     }
 
-    pub(super) fn states(&self) -> &[Range<usize>] {
-        &self.states
-    }
-
     /// Chooses the states of this frame. `word_masses` are by the count of words begun.
     pub(super) fn look_around(&mut self, network: &Network, column: &mut Column, word_masses: &[f32], near: [u32; 2]) {
         if self.frames_to_turn == 0 && !self.patrol.is_whole() {
@@ -86,8 +82,7 @@ impl Searched {
     pub(super) fn step(&self, network: &Network, column: &mut Column, likelihoods: &Likelihoods, scale: f32) -> f32 {
         let mut mass = 0.0;
         for states in &self.states {
-            column.step(network, states.clone(), likelihoods, scale);
-            mass += column.mass_in(states.clone());
+            mass += column.step(network, states.clone(), likelihoods, scale);
         }
         mass
     }

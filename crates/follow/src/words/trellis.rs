@@ -7,7 +7,7 @@ use std::ops::Range;
 use souffleur_listen::simd;
 
 use super::harmony::ByChord;
-use super::network::{ByPace, DWELL_COUNT, Entry, Network, PACE_COUNT, SOUND_COUNT, State, exit_chances};
+use super::network::{ByPace, DWELL_COUNT, Entry, Link, Network, PACE_COUNT, SOUND_COUNT, State, exit_chances};
 
 /// The chance, at each word, of going one pace faster, and that of going slower.
 const PACE_CHANGE: f32 = 0.03;
@@ -47,31 +47,39 @@ impl Column {
         self.masses[state] = PACE_PRIOR;
     }
 
-    /// Moves `states` on by a frame, as if there were no others, and multiplies by `scale`.
+    /// Moves `states` on by a frame, as if there were no others, and multiplies by `scale`. Returns their mass.
     #[inline(always)]
-    pub(super) fn step(&mut self, network: &Network, states: Range<usize>, likelihoods: &Likelihoods, scale: f32) {
+    pub(super) fn step(
+        &mut self,
+        network: &Network,
+        states: Range<usize>,
+        likelihoods: &Likelihoods,
+        scale: f32,
+    ) -> f32 {
         let (masses, leaving) = (&mut self.masses[states.clone()], &mut self.leaving[states.clone()]);
-        let first = states.start;
-        for ((mass, leaving), state) in masses.iter_mut().zip(&mut *leaving).zip(&network.states[states.clone()]) {
-            let exit = self.exits[state.dwell as usize].map(|chance| chance * state.haste);
-            *leaving = std::array::from_fn(|pace| mass[pace] * exit[pace]);
-            *mass = std::array::from_fn(|pace| mass[pace] - leaving[pace]);
+        let (first, [within_words, into_words]) = (states.start, network.links_into(&states));
+        let states = &network.states[states];
+        let mut previous = [0.0; PACE_COUNT];
+        for ((mass, leaving), state) in masses.iter_mut().zip(&mut *leaving).zip(states) {
+            let (old, exit) = (*mass, self.exits[state.dwell as usize]);
+            let left: ByPace = std::array::from_fn(|pace| old[pace] * exit[pace] * state.haste);
+            *mass = std::array::from_fn(|pace| old[pace] - left[pace] + state.from_previous * previous[pace]);
+            (*leaving, previous) = (left, left);
         }
-        for (mass, state) in masses.iter_mut().zip(&network.states[states]) {
-            let mut arriving = [0.0; PACE_COUNT];
-            for edge in network.edges_into(state) {
-                if let Some(source) = leaving.get((edge.from as usize).wrapping_sub(first)) {
-                    arriving = std::array::from_fn(|pace| arriving[pace] + edge.chance * source[pace]);
-                }
+        let mut follow = |link: &Link, change: fn(ByPace) -> ByPace| {
+            if let Some(&source) = leaving.get((link.from as usize).wrapping_sub(first)) {
+                let (mass, arriving) = (&mut masses[link.to as usize - first], change(source));
+                *mass = std::array::from_fn(|pace| mass[pace] + link.chance * arriving[pace]);
             }
-            if state.starts_word {
-                arriving = change_pace(arriving);
-            }
+        };
+        within_words.iter().for_each(|link| follow(link, std::convert::identity));
+        into_words.iter().for_each(|link| follow(link, change_pace));
+        for (mass, state) in masses.iter_mut().zip(states) {
             let likelihood = likelihoods.of(state) * scale;
-            let new: ByPace = std::array::from_fn(|pace| (mass[pace] + arriving[pace]) * likelihood);
             // Flushed before it can become a denormal.
-            *mass = new.map(|mass| if mass > 1e-25 { mass } else { 0.0 });
+            *mass = mass.map(|mass| mass * likelihood).map(|mass| if mass > 1e-25 { mass } else { 0.0 });
         }
+        simd::sum(masses.as_flattened())
     }
 
     /// The transpose of [`Self::enter`] with `jump`, then [`Self::step`]: takes the likelihood of all that follows a

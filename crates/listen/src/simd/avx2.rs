@@ -1,6 +1,6 @@
 //! The voice model's inner loop. Left to itself, the compiler fills only half of each vector.
 
-use std::arch::x86_64::{__m128i, __m256i};
+use std::arch::x86_64::{__m128i, __m256i, _MM_HINT_T0};
 use std::mem::transmute;
 
 use pulp::x86::V3;
@@ -8,6 +8,8 @@ use pulp::x86::V3;
 const LANES: usize = 16;
 /// These share each load of the inputs.
 const ROWS: usize = 4;
+/// The weights outgrow the inner caches, and a processor does not foresee four rows that are read side by side.
+const GROUPS_AHEAD: usize = 1;
 
 /// As [`super::multiply_bytes`], for the first rows. Returns how many it has done.
 #[inline(always)]
@@ -20,7 +22,9 @@ pub(super) fn multiply_bytes(simd: V3, rows: &[u8], inputs: &[i16], sums: &mut [
         let (b, rest) = rest.split_at(inputs.len());
         let (c, d) = rest.split_at(inputs.len());
         let mut lanes = [simd.avx._mm256_setzero_si256(); ROWS];
+        let ahead = group.as_ptr().wrapping_add(GROUPS_AHEAD * group.len());
         for (step, inputs) in inputs.iter().enumerate() {
+            simd.sse._mm_prefetch::<_MM_HINT_T0>(ahead.wrapping_add(ROWS * step).cast());
             lanes[0] = add_products(simd, lanes[0], a[step], *inputs);
             lanes[1] = add_products(simd, lanes[1], b[step], *inputs);
             lanes[2] = add_products(simd, lanes[2], c[step], *inputs);
