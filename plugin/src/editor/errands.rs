@@ -12,6 +12,7 @@ use crate::shared::Shared;
 pub(super) struct Errands {
     shared: Arc<Shared>,
     threads: Vec<JoinHandle<()>>,
+    pub(super) clipboard: fn() -> Result<String, String>,
 }
 
 /// The result of an errand, until it is collected.
@@ -19,7 +20,7 @@ pub(super) struct Pending<T>(Option<Receiver<T>>);
 
 impl Errands {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, threads: Vec::new() }
+        Self { shared, threads: Vec::new(), clipboard: read_clipboard }
     }
 
     pub(super) fn run<T: Send + 'static>(&mut self, job: impl FnOnce(&Shared) -> T + Send + 'static) -> Pending<T> {
@@ -33,6 +34,17 @@ impl Errands {
             Err(error) => self.shared.notify(format!("Files cannot be read: {error}")),
         }
         Pending(Some(receiver))
+    }
+
+    /// Makes something of the clipboard's text. The window's own paste needs a key that many hosts keep for themselves.
+    pub(super) fn paste<T: Send + 'static>(
+        &mut self,
+        read: fn(String) -> Result<T, String>,
+    ) -> Pending<Result<T, String>> {
+        let clipboard = self.clipboard;
+        self.run(move |_| {
+            read(clipboard().map_err(|cause| format!("No text could be read from the clipboard: {cause}"))?)
+        })
     }
 
     pub(super) fn finish(&mut self) {
@@ -73,6 +85,6 @@ impl<T> Pending<T> {
 }
 
 /// It waits for whichever program holds the clipboard, so it is for an errand.
-pub(super) fn read_clipboard() -> Result<String, String> {
+fn read_clipboard() -> Result<String, String> {
     copypasta::ClipboardContext::new().and_then(|mut c| c.get_contents()).map_err(|e| e.to_string())
 }

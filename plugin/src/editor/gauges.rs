@@ -7,6 +7,7 @@ use souffleur_song::Song;
 
 use super::now::Status;
 use super::theme::*;
+use super::widgets::signed;
 use crate::place::Place;
 use crate::shared::Snapshot;
 use crate::sung::{self, Trail};
@@ -57,11 +58,10 @@ impl Gauges {
 
         show_bar(canvas, count, snapshot, place, status == Status::Gate(GateState::Locked));
         let heard = matches!(status, Status::Gate(GateState::Locked | GateState::Unsure));
-        let semitones =
-            if estimate.key_semitones == 0 { "±0".into() } else { format!("{:+}", estimate.key_semitones) };
+        let semitones = signed(estimate.key_semitones);
         reading(canvas, key, "KEY", heard.then_some(&semitones), "");
         if heard {
-            let cents = format!("{:+} ct", estimate.tuning_cents.round() as i32);
+            let cents = format!("{} ct", signed(estimate.tuning_cents.round() as i8));
             canvas.text(key, Align2::RIGHT_TOP, &cents, canvas.regular(11.5), MUTED);
         }
     }

@@ -10,12 +10,12 @@ use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::{AsyncExecutor, Editor, ParentWindowHandle, ResizeHint};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
 
 use self::heartbeat::Heartbeat;
+use self::opened::{Handle, Lifeline};
 use self::screen::Screen;
 pub(crate) use self::{stage::CountIn, typeset::current_line};
 use crate::params::Parameters;
@@ -24,6 +24,7 @@ use crate::shared::Shared;
 
 #[cfg(feature = "standalone")]
 pub(crate) mod application;
+mod banners;
 pub(crate) mod bench;
 mod browser;
 mod chorus;
@@ -39,10 +40,11 @@ mod look_ahead;
 mod lyrics;
 mod mirror;
 mod now;
+mod opened;
 mod pages;
-mod remote;
 mod rig;
 mod roll;
+mod saving;
 mod screen;
 mod sections;
 mod set_list;
@@ -69,7 +71,7 @@ pub(crate) struct Window {
     params: Arc<Parameters>,
     executor: AsyncExecutor<Souffleur>,
     screen: Arc<Mutex<Screen>>,
-    latest: Mutex<Option<(Arc<EguiEditorState>, EguiEditor<App>)>>,
+    latest: Mutex<Option<Arc<EguiEditorState>>>,
 }
 
 impl Window {
@@ -78,9 +80,16 @@ impl Window {
         Self { shared, params, executor, screen, latest: Mutex::default() }
     }
 
-    fn make(&self) -> Option<(Arc<EguiEditorState>, EguiEditor<App>)> {
+    /// That of the open window, or else of the next.
+    fn state(&self) -> Arc<EguiEditorState> {
+        if let Some(state) = self.latest.lock().clone().filter(|state| state.is_open()) {
+            return state;
+        }
         let size = self.shared.document.lock().window_size.map_or(DEFAULT_SIZE, Into::into).clamp(MIN_SIZE, MAX_SIZE);
-        let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), 1.0);
+        EguiEditorState::from_size(LogicalSize::new(size.x, size.y), 1.0)
+    }
+
+    fn make(&self, state: Arc<EguiEditorState>, lifeline: Option<Lifeline>) -> Option<EguiEditor<App>> {
         let settings = EguiNiceSettings::new().with_tile("Souffleur").with_resize_hint(self.resize_hint());
         let notifier = RepaintNotifier::new();
         let app = App {
@@ -91,13 +100,14 @@ impl Window {
             host: None,
             notifier: notifier.clone(),
             heartbeat: None,
+            lifeline,
         };
-        create_egui_editor(state.clone(), notifier, settings, app).map(|editor| (state, editor))
+        create_egui_editor(state, notifier, settings, app)
     }
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -107,18 +117,17 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let (state, editor) = self.make().ok_or("no editor")?;
+        let (state, (lifeline, its_end)) = (self.state(), Lifeline::new());
+        // The window becomes the only owner of the app, which so ends with it.
+        let editor = self.make(state.clone(), Some(lifeline)).ok_or("no editor")?;
         let open = || editor.spawn(parent, wait_for_parent, fallback_scale, context, host);
-        let spawned = self.shared.guard("The editor", open).ok_or("the editor could not open")?;
-        *self.latest.lock() = Some((state, editor));
-        spawned
+        let spawned = self.shared.guard("The editor", open).ok_or("the editor could not open")??;
+        *self.latest.lock() = Some(state);
+        Ok(Handle::around(spawned, its_end, self.shared.clone()))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        match &*self.latest.lock() {
-            Some((state, editor)) if state.is_open() => editor.size(),
-            _ => self.make().map_or(NativeSize { width: 0, height: 0 }, |(_, editor)| editor.size()),
-        }
+        self.make(self.state(), None).map_or(NativeSize { width: 0, height: 0 }, |editor| editor.size())
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -133,12 +142,13 @@ struct App {
     screen: Arc<Mutex<Screen>>,
     host: Option<GuiContext>,
     notifier: RepaintNotifier,
-    /// Only while the window is open.
     heartbeat: Option<Heartbeat>,
+    lifeline: Option<Lifeline>,
 }
 
 impl NiceEguiApp for App {
     fn build(&mut self, context: egui::Context, host: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+        self.lifeline.take().into_iter().for_each(Lifeline::tie_to_this_thread);
         self.screen.lock().attach(&context);
         self.host = Some(host);
         self.heartbeat = Some(Heartbeat::start(self.notifier.clone(), first_frame::reminder(frame)));
@@ -153,13 +163,6 @@ impl NiceEguiApp for App {
         if self.shared.song_edited.swap(false, Relaxed) {
             self.executor.execute_gui(MarkDirty);
         }
-    }
-
-    fn editor_closed(&mut self) {
-        self.heartbeat = None;
-        // Out of sight, learning would take the next note that is played for a pedal.
-        self.shared.learn(None);
-        self.shared.audition.stop();
     }
 
     fn resized(&mut self, size: WindowSize) {

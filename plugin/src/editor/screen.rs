@@ -1,10 +1,9 @@
 //! The whole editor: which page is shown, and the way from one to another.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use egui::{Align2, Context, CursorIcon, Rect, Sense, Ui, ViewportCommand, vec2};
+use egui::{Context, CursorIcon, Rect, Sense, Ui, ViewportCommand, vec2};
 use nice_plug::prelude::ParamSetter;
 use souffleur_follow::Target;
 
@@ -16,7 +15,7 @@ use super::look_ahead::LookAhead;
 use super::now::Now;
 use super::pages::{Kind, PAGES, Page, PageId, Pages, Route, Scene};
 use super::theme::*;
-use super::{MAX_SIZE, MIN_SIZE, top_bar};
+use super::{MAX_SIZE, MIN_SIZE, banners, top_bar};
 use crate::params::Inputs;
 use crate::prepare;
 use crate::shared::{Command, Shared};
@@ -32,33 +31,19 @@ pub(super) struct Screen {
     pub(super) pointed_at: Option<Target>,
     /// That player stands still.
     pub(super) is_paused: bool,
-    pages: Pages,
+    pub(super) pages: Pages,
     /// Under the stage view, which is not kept here but in the project.
     view: PageId,
     panel: Option<PageId>,
     /// The browser lies over any page.
     browsing: Option<Purpose>,
+    /// The page that was last drawn, or lay under the browser.
+    last_page: PageId,
     /// True if the song was read.
     opening: Pending<bool>,
     fonts: Fonts,
     look_ahead: LookAhead,
     now: Now,
-}
-
-/// Lets tests reach into the pages.
-#[cfg(test)]
-impl std::ops::Deref for Screen {
-    type Target = Pages;
-    fn deref(&self) -> &Pages {
-        &self.pages
-    }
-}
-
-#[cfg(test)]
-impl std::ops::DerefMut for Screen {
-    fn deref_mut(&mut self) -> &mut Pages {
-        &mut self.pages
-    }
 }
 
 impl Screen {
@@ -73,6 +58,7 @@ impl Screen {
             view: PageId::Live,
             panel: None,
             browsing: None,
+            last_page: PageId::Live,
             opening: Pending::default(),
             fonts: Fonts::default(),
             look_ahead: LookAhead::default(),
@@ -109,6 +95,10 @@ impl Screen {
             self.browsing = None;
         }
         let (window, page) = (ui.max_rect(), self.page());
+        // A page can go without a click, as Song does with the song. No other page may get the file that it asked for.
+        if std::mem::replace(&mut self.last_page, page) != page {
+            self.browsing.take_if(|purpose| *purpose != Purpose::Open);
+        }
         let unit = Canvas::unit_for(window);
         let mut scene = Scene {
             shared: &self.shared,
@@ -137,9 +127,9 @@ impl Screen {
             let is_opening = self.browsing == Some(Purpose::Open);
             let bar = canvas.cut_top(&mut body, 36.0, 12.0);
             scene.routes.extend(top_bar::show(&canvas, bar, title, song.is_some(), (!is_opening).then_some(page)));
-            job(&canvas, &mut body, &self.shared);
+            banners::job(&canvas, &mut body, &self.shared);
         }
-        notice(&canvas, &mut body, &self.shared);
+        banners::notice(&canvas, &mut body, &self.shared);
 
         let shown = (page.entry().page)(&mut self.pages);
         match self.browsing {
@@ -222,44 +212,6 @@ impl Screen {
             }
         }
     }
-}
-
-/// Takes its room from the top of `body`.
-fn notice(canvas: &Canvas, body: &mut Rect, shared: &Shared) {
-    if shared.audio_fault.swap(false, Relaxed) {
-        shared.notify("The listener hit a fault and was reset. The audio was not touched.");
-    }
-    let Some(message) = shared.notice.lock().clone() else { return };
-    let width = body.width() - 130.0 * canvas.unit;
-    let text = canvas.wrap(&message, canvas.regular(15.0), TEXT, width, 4);
-    let banner = canvas.cut_top(body, text.size().y / canvas.unit + 26.0, 8.0);
-    canvas.fill(banner, BACKGROUND.lerp_to_gamma(ALARM, 0.28));
-    canvas.painter.galley(banner.min + vec2(14.0, 13.0) * canvas.unit, text, TEXT);
-    let button =
-        Align2::RIGHT_CENTER.align_size_within_rect(vec2(88.0, 30.0) * canvas.unit, banner.shrink(7.0 * canvas.unit));
-    if canvas.button(button, "Dismiss", Emphasis::Plain) {
-        *shared.notice.lock() = None;
-    }
-}
-
-/// How far the work in the background has come. Takes its room from the top of `body`.
-fn job(canvas: &Canvas, body: &mut Rect, shared: &Shared) {
-    let Some(progress) = shared.jobs.progress() else { return };
-    let banner = canvas.cut_top(body, 40.0, 8.0);
-    canvas.fill(banner, BACKGROUND.lerp_to_gamma(COOL, 0.18));
-    let mut row = banner.shrink(6.0 * canvas.unit);
-    if canvas.button(canvas.cut_right(&mut row, 88.0, 12.0), "Cancel", Emphasis::Plain) {
-        shared.jobs.cancel();
-    }
-    let share = format!("{:.0}%", 100.0 * progress.fraction);
-    canvas.text(canvas.cut_right(&mut row, 44.0, 6.0), Align2::RIGHT_CENTER, &share, canvas.bold(14.0), COOL);
-    canvas.meter(
-        canvas.cut_right(&mut row, 260.0, 12.0).shrink2(vec2(0.0, 10.0 * canvas.unit)),
-        progress.fraction,
-        COOL,
-    );
-    canvas.cut_left(&mut row, 8.0, 0.0);
-    canvas.text(row, Align2::LEFT_CENTER, &progress.what, canvas.bold(15.0), TEXT);
 }
 
 /// For hosts whose own frame cannot be dragged.

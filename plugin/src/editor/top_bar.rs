@@ -1,6 +1,6 @@
 //! The name, the song's title, and a button for each page.
 
-use egui::{Align2, LayerId, Order, Rect};
+use egui::{Align2, Rect};
 
 use super::browser::Purpose;
 use super::pages::{Entry, Kind, PAGES, PageId, Route};
@@ -48,15 +48,7 @@ pub(super) fn show(
     }
     canvas.cut_right(&mut rect, 0.0, GROUP_GAP_UNITS);
     for entry in tabs().rev() {
-        // Most songs have a section of this name. The song's own comes first in the order of what is shown.
-        let later = LayerId::new(Order::Middle, canvas.ui.make_persistent_id("chorus tab"));
-        let painter = canvas.painter.clone();
-        let painter = if entry.id == PageId::Chorus { painter.with_layer_id(later) } else { painter };
-        if (Canvas { painter, ..*canvas }).tab(
-            canvas.cut_right(&mut rect, tab_units(entry), 0.0),
-            entry.label,
-            shown == Some(entry.id),
-        ) {
+        if canvas.tab(canvas.cut_right(&mut rect, tab_units(entry), 0.0), entry.label, shown == Some(entry.id)) {
             route = Some(Route::To(entry.id));
         }
     }

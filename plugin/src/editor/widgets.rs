@@ -2,7 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Align2, Color32, CursorIcon, Rect, ScrollArea, Sense, Ui, UiBuilder, pos2, vec2};
+use egui::{
+    Align2, Color32, CursorIcon, FontId, Rect, Response, ScrollArea, Sense, TextEdit, Ui, UiBuilder, pos2, vec2,
+};
+use souffleur_song::Song;
 
 use super::theme::*;
 
@@ -18,6 +21,39 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 
 pub(super) fn minutes_and_seconds(time_s: f64) -> String {
     format!("{}:{:02}", time_s as u64 / 60, time_s as u64 % 60)
+}
+
+pub(super) fn signed(number: i8) -> String {
+    match number {
+        0 => "±0".into(),
+        ..0 => format!("−{}", number.unsigned_abs()),
+        _ => format!("+{number}"),
+    }
+}
+
+pub(super) fn part_name(song: &Song, part: usize) -> String {
+    match song.parts[part].name.as_str() {
+        "" => format!("Part {}", part + 1),
+        name => name.to_owned(),
+    }
+}
+
+/// One line of typing, on a ground that the caller has drawn. While it is empty it shows the `hint`.
+pub(super) fn text_field(
+    ui: &mut Ui,
+    unit: f32,
+    rect: Rect,
+    (hint, font): (&str, FontId),
+    text: &mut String,
+    most_chars: usize,
+) -> Response {
+    let inside = rect.shrink2(vec2(8.0 * unit, 0.0));
+    if text.is_empty() {
+        Canvas::new(ui, unit).text(inside, Align2::LEFT_CENTER, hint, font.clone(), FAINT);
+    }
+    let field = TextEdit::singleline(text).id(ui.make_persistent_id(hint)).char_limit(most_chars).font(font);
+    let field = field.text_color(TEXT).frame(egui::Frame::NONE).margin(0.0).align(Align2::LEFT_CENTER);
+    ui.new_child(UiBuilder::new().max_rect(inside)).add_sized(inside.size(), field)
 }
 
 pub(super) fn scrolling(ui: &mut Ui, unit: f32, rect: Rect, name: &str) -> (ScrollArea, Ui) {
@@ -144,6 +180,22 @@ impl Canvas<'_> {
         let galley = self.wrap(text, self.regular(14.0), colour, rect.width(), 5);
         let place = self.cut_top(rect, galley.size().y / self.unit, 10.0);
         self.painter.galley(place.min, galley, colour);
+    }
+
+    /// A message on a tinted ground, which is `cut` from `rect` and given back. Its right end is left for buttons.
+    pub(super) fn banner(
+        &self,
+        rect: &mut Rect,
+        cut: fn(&Self, &mut Rect, f32, f32) -> Rect,
+        message: &str,
+        tint: Color32,
+        buttons_units: f32,
+    ) -> Rect {
+        let text = self.wrap(message, self.regular(15.0), TEXT, rect.width() - (28.0 + buttons_units) * self.unit, 4);
+        let banner = cut(self, rect, text.size().y / self.unit + 24.0, 8.0);
+        self.fill(banner, BACKGROUND.lerp_to_gamma(tint, 0.28));
+        self.painter.galley(banner.min + vec2(14.0, 12.0) * self.unit, text, TEXT);
+        banner
     }
 
     /// In place of a list that is empty.

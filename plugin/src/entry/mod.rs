@@ -21,6 +21,7 @@ mod vst3;
 mod vst3_block;
 mod vst3_module;
 mod vst3_state;
+mod vst3_view;
 
 pub(crate) use ports::LAYOUTS;
 

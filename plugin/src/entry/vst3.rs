@@ -16,6 +16,7 @@ use vst3::{Class, ComPtr, ComRef};
 use super::ports::{Spares, list, longest_block};
 use super::vst3_block::{self, MIDI_IDS};
 use super::vst3_state;
+use super::vst3_view::View;
 use crate::outputs::Output;
 use crate::plugin::Souffleur;
 use crate::shared::Shared;
@@ -81,6 +82,7 @@ macro_rules! forward {
         }
     )*};
 }
+pub(super) use forward;
 
 impl IPluginBaseTrait for Instance {
     forward! { IPluginBaseTrait:
@@ -157,14 +159,15 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
-        // SAFETY: the host's own call, passed on. It names the view by a C string, and we take a reference of our own.
+        // SAFETY: the host's own call, passed on. It names the view by a C string, and the reference is ours to give.
         unsafe {
             if !name.is_null() && CStr::from_ptr(name) != c"editor" {
                 return ptr::null_mut();
             }
-            let view = self.inner.createView(name);
-            *self.view.lock() = ComRef::from_raw(view).map(|view| view.to_com_ptr());
-            view
+            let view = ComPtr::from_raw(self.inner.createView(name));
+            self.view.lock().clone_from(&view);
+            let view = if cfg!(target_os = "linux") { view.and_then(View::around) } else { view };
+            view.map_or(ptr::null_mut(), ComPtr::into_raw)
         }
     }
 

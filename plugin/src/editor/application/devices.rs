@@ -44,10 +44,7 @@ pub(super) fn show(ui: &mut Ui, unit: f32, mut rect: Rect, patchbay: &Patchbay) 
     );
 
     if !survey.problems.is_empty() {
-        let text = canvas.wrap(&survey.problems.join(" "), canvas.regular(14.0), TEXT, rect.width() - 28.0 * unit, 3);
-        let banner = canvas.cut_bottom(&mut rect, text.size().y / unit + 20.0, 8.0);
-        canvas.fill(banner, BACKGROUND.lerp_to_gamma(ALARM, 0.28));
-        canvas.painter.galley(banner.min + vec2(14.0, 10.0) * unit, text, TEXT);
+        canvas.banner(&mut rect, Canvas::cut_bottom, &survey.problems.join(" "), ALARM, 0.0);
     }
     let mut switches = canvas.cut_bottom(&mut rect, 36.0, 8.0);
     let mut switch = |width, label: &str, is_on: &mut bool| {

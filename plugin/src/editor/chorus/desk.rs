@@ -178,11 +178,7 @@ impl Desk {
     /// What stands in the way, and the button that helps. Takes its room from the top of `rect`.
     fn trouble(&mut self, canvas: &Canvas, rect: &mut Rect, scene: &mut Scene) {
         let mut banner = |message: &str, colour, labels: &[&str]| {
-            let width = rect.width() - (28.0 + 132.0 * labels.len() as f32) * canvas.unit;
-            let text = canvas.wrap(message, canvas.regular(14.0), TEXT, width, 3);
-            let banner = canvas.cut_top(rect, text.size().y / canvas.unit + 22.0, 8.0);
-            canvas.fill(banner, BACKGROUND.lerp_to_gamma(colour, 0.24));
-            canvas.painter.galley(banner.min + vec2(14.0, 11.0) * canvas.unit, text, TEXT);
+            let banner = canvas.banner(rect, Canvas::cut_top, message, colour, 132.0 * labels.len() as f32);
             let mut row = Rect::from_center_size(banner.center(), vec2(banner.width() - 12.0, 28.0 * canvas.unit));
             let buttons = labels.iter().enumerate();
             let mut button = |label| canvas.button(canvas.cut_right(&mut row, 126.0, 6.0), label, Emphasis::Plain);

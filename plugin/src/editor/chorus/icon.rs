@@ -58,14 +58,6 @@ fn initials(name: &str) -> String {
     }
 }
 
-pub(super) fn key_label(semitones: i8) -> String {
-    match semitones {
-        0 => "±0".into(),
-        ..0 => format!("−{}", semitones.unsigned_abs()),
-        _ => format!("+{semitones}"),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     #[test]

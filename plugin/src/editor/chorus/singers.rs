@@ -6,12 +6,12 @@ use egui::{Align2, CursorIcon, Rect, Sense, Shape, Ui, pos2, vec2};
 use souffleur_chorus::{Order, Search, find_singers};
 
 use super::desk::{Carried, Desk, Tab};
-use super::icon::{self, key_label};
+use super::icon;
 use super::work::Work;
 use super::{Wanted, stage};
 use crate::editor::pages::Scene;
 use crate::editor::theme::*;
-use crate::editor::widgets::{self, counted};
+use crate::editor::widgets::{self, counted, signed};
 
 const ROW_UNITS: f32 = 38.0;
 const OPTION_UNITS: f32 = 32.0;
@@ -149,7 +149,7 @@ impl SingerList {
 }
 
 fn key_option(key: Option<i8>) -> String {
-    key.map_or("Any key".into(), |key| format!("Key {}", key_label(key)))
+    key.map_or("Any key".into(), |key| format!("Key {}", signed(key)))
 }
 
 fn order_label(order: Order, work: &Work) -> String {

@@ -7,11 +7,10 @@ use souffleur_song::{Edition, Song, Source};
 
 use super::Wanted;
 use super::desk::{Desk, Tab};
-use super::icon::{self, key_label};
-use crate::editor::errands::read_clipboard;
+use super::icon;
 use crate::editor::pages::Scene;
 use crate::editor::theme::*;
-use crate::editor::widgets::{self, counted};
+use crate::editor::widgets::{self, counted, signed};
 
 const ROW_UNITS: f32 = 42.0;
 /// Of a take's row, beside its text.
@@ -26,8 +25,7 @@ pub(super) fn read_lyrics(path: &Path) -> Result<Song, String> {
     }
 }
 
-fn paste_lyrics() -> Result<Song, String> {
-    let text = read_clipboard().map_err(|cause| format!("The clipboard cannot be read: {cause}"))?;
+fn pasted_lyrics(text: String) -> Result<Song, String> {
     souffleur_song::read_lyrics(&text).map_err(|cause| format!("The clipboard holds no lyrics: {cause}"))
 }
 
@@ -125,7 +123,7 @@ impl Desk {
             words => (format!("{} in {}", counted(words, "word"), counted(lyrics.lines.len(), "line")), TEXT),
         };
         match source(canvas, tile(), ("LYRICS", &text, ink), &[("Paste", true), ("Choose lyrics", true)]) {
-            Some("Paste") => self.reading_lyrics = scene.errands.run(|_| paste_lyrics()),
+            Some("Paste") => self.reading_lyrics = scene.errands.paste(pasted_lyrics),
             Some(_) => scene.ask_for(Wanted::Lyrics),
             None => {}
         }
@@ -148,7 +146,7 @@ impl Desk {
         let (unit, project) = (scene.unit, self.work.project());
         let (detail, ink) = match self.work.outcome(take) {
             Some(Ok(singer)) => {
-                let (key, offset_s) = (key_label(singer.line_up.semitones), singer.line_up.offset_s);
+                let (key, offset_s) = (signed(singer.line_up.semitones), singer.line_up.offset_s);
                 (format!("Key {key}, offset {offset_s:+.3} s").replace('-', "−"), MUTED)
             }
             Some(Err(cause)) => (cause.into(), ALARM),

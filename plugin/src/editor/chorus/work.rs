@@ -22,8 +22,8 @@ pub(super) struct Work {
     is_unsaved: bool,
     /// Counts the changes of the project, the preparation and the figures.
     pub revision: u64,
-    /// The project whose sources were last sent to be prepared.
-    basis: Option<Project>,
+    /// The sources have changed since they were last sent to be prepared.
+    has_new_sources: bool,
     /// `None` while it would not fit the project.
     pub prepared: Option<Arc<Prepared>>,
     preparing: Pending<Result<Prepared, ChorusError>>,
@@ -49,7 +49,7 @@ impl Work {
             redo: Vec::new(),
             is_unsaved: false,
             revision: 1,
-            basis: None,
+            has_new_sources: true,
             prepared: None,
             preparing: Pending::default(),
             interest: Arc::default(),
@@ -122,7 +122,7 @@ impl Work {
 
     /// Looks at every file afresh. What has not changed comes from the cache.
     pub(super) fn prepare_again(&mut self) {
-        (self.basis, self.prepared, self.failure, self.figures_path) = (None, None, None, None);
+        (self.has_new_sources, self.prepared, self.failure, self.figures_path) = (true, None, None, None);
         (self.preparing, self.interest) = Default::default();
         self.revision += 1;
     }
@@ -147,8 +147,7 @@ impl Work {
             keeper.note(self.project.clone());
             scene.errands.run(move |shared| keeper.flush(shared));
         }
-        if self.basis.is_none() {
-            self.basis = Some(self.project.clone());
+        if std::mem::take(&mut self.has_new_sources) {
             self.gather_text();
             if !self.project.takes().is_empty() {
                 self.start_preparing(scene);

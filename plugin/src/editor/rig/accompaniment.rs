@@ -40,8 +40,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, Edition { song, setup }: &Edition, s
                 );
             }
         }
-        let name = if part.name.is_empty() { format!("Part {}", index + 1) } else { part.name.clone() };
-        match (canvas.switch(row, &name, chosen.is_some()), chosen) {
+        match (canvas.switch(row, &widgets::part_name(song, index), chosen.is_some()), chosen) {
             (false, _) => {}
             (true, Some(chosen)) => _ = playing.remove(chosen),
             (true, None) => {

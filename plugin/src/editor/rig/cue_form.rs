@@ -110,12 +110,8 @@ impl CueForm {
         if is_editing && canvas.button(canvas.cut_right(&mut footer, 88.0, 0.0), "Cancel", Emphasis::Plain) {
             return Some(Outcome::Cancel);
         }
-        let Some(cue) = cue else {
-            canvas.fill(button, RAISED);
-            canvas.text(button, Align2::CENTER_CENTER, label, canvas.bold(14.0), FAINT);
-            return None;
-        };
-        (canvas.button(button, label, Emphasis::Primary) && !is_repeat_click(ui)).then_some(Outcome::Done(cue))
+        let is_clicked = canvas.button_if(cue.is_some(), button, label, Emphasis::Primary) && !is_repeat_click(ui);
+        cue.filter(|_| is_clicked).map(Outcome::Done)
     }
 
     /// Takes its room from the top of `rect`.

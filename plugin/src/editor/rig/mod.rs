@@ -6,6 +6,7 @@ mod cues;
 mod midi_out;
 mod osc_text;
 mod pedals;
+mod remote;
 mod tempo_map;
 
 use std::path::PathBuf;
@@ -16,7 +17,6 @@ use self::cues::Cues;
 use self::tempo_map::TempoMap;
 use super::browser::Purpose;
 use super::pages::{Page, Route, Scene};
-use super::remote;
 use super::theme::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -55,7 +55,7 @@ impl RigPanel {
 
 impl Page for RigPanel {
     fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
-        self.tempo_map.collect(scene, is_shown);
+        self.tempo_map.saving.collect(scene, is_shown);
         // Out of sight, learning would take the next note that is played for a pedal.
         if !(is_shown && self.tab == Tab::Pedals) && scene.shared.learning().is_some() {
             scene.shared.learn(None);

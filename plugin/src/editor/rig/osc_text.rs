@@ -1,11 +1,12 @@
 //! An OSC message as one line of text, with keys on the screen for hosts that keep the keyboard.
 
-use egui::{Align2, Rect, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align2, Rect, Ui};
 use souffleur_song::{CueMessage, OscArgument};
 
-use crate::editor::errands::{self, Pending};
+use crate::editor::errands::Pending;
 use crate::editor::pages::Scene;
 use crate::editor::theme::*;
+use crate::editor::widgets;
 
 const KEYS: [&str; 3] = ["1234567890/.-_", "abcdefghijklmn", "opqrstuvwxyz:\""];
 /// With its padding, a message this long still fits one packet.
@@ -28,16 +29,12 @@ impl OscText {
         match self.pasting.collect() {
             Some(Ok(text)) if text.len() <= MOST_BYTES => self.text = text.trim().replace(['\r', '\n'], " "),
             Some(Ok(_)) => scene.shared.notify("The clipboard holds too much text for an OSC message."),
-            Some(Err(cause)) => scene.shared.notify(format!("No text could be read from the clipboard: {cause}")),
+            Some(Err(cause)) => scene.shared.notify(cause),
             None => {}
         }
         let canvas = Canvas::new(ui, scene.unit);
         let (field, remark) = (canvas.cut_top(&mut rect, 30.0, 2.0), canvas.cut_top(&mut rect, 20.0, 2.0));
         canvas.fill(field, BACKGROUND);
-        if self.text.is_empty() {
-            let hint = field.shrink2(vec2(8.0 * scene.unit, 0.0));
-            canvas.text(hint, Align2::LEFT_CENTER, "/address", canvas.regular(15.0), FAINT);
-        }
         self.keys(&canvas, rect, scene);
         let message = parse(&self.text);
         let (text, ink) = match &message {
@@ -46,10 +43,8 @@ impl OscText {
         };
         canvas.text(remark, Align2::LEFT_CENTER, text, canvas.regular(12.5), ink);
 
-        let edit =
-            TextEdit::singleline(&mut self.text).font(canvas.regular(15.0)).text_color(TEXT).frame(egui::Frame::NONE);
-        let mut area = ui.new_child(UiBuilder::new().max_rect(field.shrink2(vec2(8.0, 6.0) * scene.unit)));
-        area.add(edit.id_salt("osc").margin(0.0).desired_width(f32::INFINITY));
+        let hint = ("/address", canvas.regular(15.0));
+        widgets::text_field(ui, scene.unit, field, hint, &mut self.text, usize::MAX);
         message.ok()
     }
 
@@ -79,7 +74,7 @@ impl OscText {
             self.text.clear();
         }
         if button("Paste", false) {
-            self.pasting = scene.errands.run(|_| errands::read_clipboard());
+            self.pasting = scene.errands.paste(Ok);
         }
     }
 }

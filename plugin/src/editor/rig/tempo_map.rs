@@ -5,34 +5,22 @@ use std::path::PathBuf;
 use egui::{Align2, Rect, vec2};
 
 use crate::editor::browser::Purpose;
-use crate::editor::errands::Pending;
 use crate::editor::pages::{Route, Scene};
+use crate::editor::saving::Saving;
 use crate::editor::theme::*;
 use crate::prepare;
 
 #[derive(Default)]
 pub(super) struct TempoMap {
-    saving: Pending<Option<PathBuf>>,
-    saved_as: Option<PathBuf>,
+    pub saving: Saving,
 }
 
 impl TempoMap {
-    pub(super) fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
-        if let Some(saved_as) = self.saving.collect() {
-            scene.routes.extend((saved_as.is_some() && is_shown).then_some(Route::EndBrowsing));
-            self.saved_as = saved_as;
-        }
-        self.saved_as.take_if(|_| !is_shown);
-    }
-
     pub(super) fn export(&mut self, folder: PathBuf, scene: &mut Scene) {
-        let Some(song) = scene.snapshot.song.clone().filter(|_| !self.saving.is_waiting()) else { return };
-        self.saving = scene.errands.run(move |shared| {
+        let Some(song) = scene.snapshot.song.clone() else { return };
+        self.saving.start("The tempo map", folder, scene, move |shared, folder| {
             let followed = shared.followed.lock().clone();
-            let midi = followed.to_midi(&song).map_err(std::io::Error::other);
-            let report =
-                |cause: &_| shared.notify(format!("The tempo map cannot be saved in {}: {cause}", folder.display()));
-            midi.and_then(|midi| prepare::save_tempo_map(&midi, &song.title, &folder)).inspect_err(report).ok()
+            prepare::save_tempo_map(&followed.to_midi(&song).map_err(std::io::Error::other)?, &song.title, folder)
         });
     }
 
@@ -54,8 +42,7 @@ impl TempoMap {
         if canvas.button(button, "Export tempo map", Emphasis::Primary) {
             scene.go(Route::Browse(Purpose::TempoMap));
         }
-        if let Some(path) = &self.saved_as {
-            let text = format!("Saved as {}", path.file_name().unwrap_or_default().display());
+        if let Some(text) = self.saving.report() {
             canvas.text(below, Align2::CENTER_TOP, &text, canvas.regular(14.0), GOOD);
         }
     }

@@ -4,6 +4,7 @@ use egui::{Align2, Rect};
 
 use super::title_of;
 use crate::editor::theme::*;
+use crate::editor::widgets::signed;
 use crate::shared::{Set, SetChange, Shared};
 
 const ROW_UNITS: f32 = 28.0;
@@ -20,7 +21,7 @@ pub(super) fn key_name(semitones: Option<i8>) -> String {
     match semitones {
         None => "Auto".into(),
         Some(0) => "as written".into(),
-        Some(semitones) => format!("{semitones:+}").replace('-', "−"),
+        Some(semitones) => signed(semitones),
     }
 }
 

@@ -6,14 +6,15 @@ mod rows;
 
 use std::path::PathBuf;
 
-use egui::{Align2, Rect, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align2, Rect, Ui, vec2};
 
 use self::rows::Rows;
 use super::browser::Purpose;
-use super::errands::{Pending, read_clipboard};
+use super::errands::Pending;
 use super::pages::{Page, Route, Scene};
+use super::saving::Saving;
 use super::theme::*;
-use super::widgets::counted;
+use super::widgets::{self, counted};
 use crate::prepare;
 use crate::shared::{Entry, Set, SetChange};
 
@@ -21,6 +22,7 @@ const LONGEST_TITLE_CHARS: usize = 120;
 /// Removals that can be taken back.
 const MOST_UNDONE: usize = 100;
 
+#[derive(Default)]
 pub(super) struct SetListView {
     rows: Rows,
     /// What was done, in words, and the change that takes it back. The latest is last.
@@ -29,25 +31,8 @@ pub(super) struct SetListView {
     opening: Pending<Option<Set>>,
     /// The id of the song that a file is being chosen for.
     replacing: Option<u64>,
-    saving: Pending<Option<PathBuf>>,
-    saved_as: Option<PathBuf>,
+    saving: Saving,
     pasting: Pending<Result<String, String>>,
-    pub(super) clipboard: fn() -> Result<String, String>,
-}
-
-impl Default for SetListView {
-    fn default() -> Self {
-        Self {
-            rows: Rows::default(),
-            undo: Vec::new(),
-            opening: Pending::default(),
-            replacing: None,
-            saving: Pending::default(),
-            saved_as: None,
-            pasting: Pending::default(),
-            clipboard: read_clipboard,
-        }
-    }
 }
 
 /// The first song after the present one that can be followed.
@@ -61,31 +46,31 @@ fn title_of(entry: &Entry) -> &str {
 
 impl Page for SetListView {
     fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
-        if let Some(saved_as) = self.saving.collect() {
-            scene.routes.extend((saved_as.is_some() && is_shown).then_some(Route::EndBrowsing));
-            self.saved_as = saved_as;
-        }
+        self.saving.collect(scene, is_shown);
         match self.pasting.collect() {
             Some(Ok(text)) => {
                 let line = text.trim().chars().take_while(|letter| !letter.is_control());
                 self.change(scene, SetChange::Title(line.take(LONGEST_TITLE_CHARS).collect()));
             }
-            Some(Err(cause)) => scene.shared.notify(format!("The clipboard has no text: {cause}")),
+            Some(Err(cause)) => scene.shared.notify(cause),
             None => {}
         }
         if let Some(old) = self.opening.collect().flatten().filter(|old| !old.entries.is_empty()) {
             self.remember("Opened another list".into(), SetChange::Restore(old));
         }
         if !is_shown {
-            self.saved_as = None;
             self.rows.reveal_current();
         }
     }
 
     fn chosen(&mut self, purpose: Purpose, path: PathBuf, scene: &mut Scene) {
         match (purpose, self.replacing) {
-            (Purpose::SaveSet, _) if self.saving.is_waiting() => return,
-            (Purpose::SaveSet, _) => return self.save(path, scene),
+            (Purpose::SaveSet, _) => {
+                let set = scene.set.clone();
+                return self
+                    .saving
+                    .start("The set list", path, scene, move |_, folder| prepare::save_set(&set.to_list(), folder));
+            }
             (Purpose::ReplaceSong, Some(id)) => prepare::replace_in_set(scene.shared, id, path),
             _ => {
                 self.opening = scene.errands.run(move |shared| {
@@ -146,22 +131,13 @@ impl SetListView {
             SetChange::Move { to, .. } | SetChange::Insert(to, _) => self.rows.reveal(to),
             _ => {}
         }
-        self.saved_as = None;
+        self.saving.forget();
         scene.shared.change_set(change);
     }
 
     fn remember(&mut self, done: String, way_back: SetChange) {
         self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDONE));
         self.undo.push((done, way_back));
-    }
-
-    fn save(&mut self, folder: PathBuf, scene: &mut Scene) {
-        let set = scene.set.clone();
-        self.saving = scene.errands.run(move |shared| {
-            let report =
-                |cause: &_| shared.notify(format!("The set list cannot be saved in {}: {cause}", folder.display()));
-            prepare::save_set(&set.to_list(), &folder).inspect_err(report).ok()
-        });
     }
 
     /// They take their room from the right of `rect`.
@@ -179,8 +155,7 @@ impl SetListView {
             scene.routes.extend(button(width, gap, label, emphasis).then_some(Route::Browse(purpose)));
         }
         if button(104.0, 6.0, "Paste name", Emphasis::Plain) {
-            let clipboard = self.clipboard;
-            self.pasting = scene.errands.run(move |_| clipboard());
+            self.pasting = scene.errands.paste(Ok);
         }
     }
 
@@ -206,8 +181,8 @@ impl SetListView {
         {
             self.change(scene, way_back);
         }
-        let (text, colour) = match (&self.saved_as, self.undo.last()) {
-            (Some(path), _) => (format!("Saved as {}", path.file_name().unwrap_or_default().display()), GOOD),
+        let (text, colour) = match (self.saving.report(), self.undo.last()) {
+            (Some(report), _) => (report, GOOD),
             (None, Some((done, _))) => (done.clone(), MUTED),
             (None, None) => ("Drag a song by its number to move it.".into(), FAINT),
         };
@@ -218,13 +193,8 @@ impl SetListView {
 fn name_field(ui: &mut Ui, unit: f32, rect: Rect, was: &str) -> Option<SetChange> {
     let (canvas, mut title) = (Canvas::new(ui, unit), was.to_owned());
     canvas.fill(rect, PANEL);
-    let (font, inside) = (canvas.bold(16.0), rect.shrink2(vec2(12.0 * unit, 0.0)));
-    if was.is_empty() {
-        canvas.text(inside, Align2::LEFT_CENTER, "Name of the set", font.clone(), FAINT);
-    }
-    let field = TextEdit::singleline(&mut title).font(font).text_color(TEXT).frame(egui::Frame::NONE);
-    let field = field.char_limit(LONGEST_TITLE_CHARS).align(Align2::LEFT_CENTER);
-    let is_edited = ui.new_child(UiBuilder::new().max_rect(inside)).add_sized(inside.size(), field).changed();
+    let hint = ("Name of the set", canvas.bold(16.0));
+    let is_edited = widgets::text_field(ui, unit, rect, hint, &mut title, LONGEST_TITLE_CHARS).changed();
     is_edited.then_some(SetChange::Title(title))
 }
 

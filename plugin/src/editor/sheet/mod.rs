@@ -5,24 +5,24 @@ mod words;
 
 use std::sync::Arc;
 
-use egui::{Align2, Rect, ScrollArea, TextEdit, Ui, UiBuilder};
+use egui::{Align2, Rect, TextEdit, Ui};
 use souffleur_song::{Coverage, Language, Song};
 
 use self::words::Words;
 pub(super) use self::words::unpronounceable_warning;
-use super::errands::{self, Errands, Pending};
+use super::errands::{Errands, Pending};
 use super::pages::{Page, Route, Scene};
 use super::theme::*;
+use super::widgets;
+use crate::prepare;
 use crate::revise::{self, Refusal, Revision};
-use crate::shared::{Shared, Snapshot};
+use crate::shared::Snapshot;
 
 /// About 40,000 words. The text box would crawl with more.
 const MOST_TEXT_BYTES: usize = 256 << 10;
 
-type Clipboard = fn() -> Result<String, String>;
-
+#[derive(Default)]
 pub(super) struct Sheet {
-    pub(super) clipboard: Clipboard,
     pronouncing: bool,
     /// What is in the box.
     text: String,
@@ -38,29 +38,10 @@ pub(super) struct Sheet {
     revising: Pending<Result<bool, Refusal>>,
 }
 
-impl Default for Sheet {
-    fn default() -> Self {
-        Self {
-            clipboard: errands::read_clipboard,
-            pronouncing: false,
-            text: String::new(),
-            song: None,
-            song_text: String::new(),
-            words: Words::default(),
-            refusal: None,
-            pasting: Pending::default(),
-            use_pasted: false,
-            revising: Pending::default(),
-        }
-    }
-}
-
 impl Sheet {
-    /// The window's own paste needs a key that many hosts keep for themselves.
     pub(super) fn paste(&mut self, errands: &mut Errands, use_at_once: bool) {
-        let clipboard = self.clipboard;
         (self.pronouncing, self.use_pasted) = (false, use_at_once);
-        self.pasting = errands.run(move |_| clipboard());
+        self.pasting = errands.paste(Ok);
     }
 
     pub(super) fn open_pronunciation(&mut self) {
@@ -82,7 +63,7 @@ impl Page for Sheet {
                     self.revise(scene.errands, Revision::Text { text: self.text.clone(), may_drop_score: false });
                 }
             }
-            Some(Err(cause)) => self.refusal = refuse(format!("No text could be read from the clipboard: {cause}")),
+            Some(Err(cause)) => self.refusal = refuse(cause),
             None => {}
         }
         if let Some(outcome) = self.revising.collect() {
@@ -127,7 +108,7 @@ impl Page for Sheet {
 impl Sheet {
     fn revise(&mut self, errands: &mut Errands, revision: Revision) {
         if !self.revising.is_waiting() {
-            self.revising = errands.run(move |shared| apply(shared, revision));
+            self.revising = errands.run(move |shared| prepare::revise(shared, revision));
         }
     }
 
@@ -160,10 +141,7 @@ impl Sheet {
         let canvas = Canvas::new(ui, unit);
         let revision = self.text_buttons(&canvas, canvas.cut_bottom(&mut rect, 40.0, 8.0), scene);
         if let Some(refusal) = &self.refusal {
-            let text = canvas.wrap(&refusal.to_string(), canvas.regular(15.0), TEXT, rect.width() - 28.0 * unit, 3);
-            let banner = canvas.cut_bottom(&mut rect, text.size().y / unit + 24.0, 8.0);
-            canvas.fill(banner, BACKGROUND.lerp_to_gamma(ALARM, 0.28));
-            canvas.painter.galley(banner.min + egui::vec2(14.0, 12.0) * unit, text, TEXT);
+            canvas.banner(&mut rect, Canvas::cut_bottom, &refusal.to_string(), ALARM, 0.0);
         }
         canvas.fill(rect, PANEL);
         let (inside, font) = (rect.shrink(14.0 * unit), canvas.regular(19.0));
@@ -175,9 +153,8 @@ impl Sheet {
             let hint = "Paste or type the lyrics: a line for each sung line, and a blank line between sections.";
             canvas.painter.galley(inside.min, canvas.wrap(hint, font.clone(), FAINT, inside.width(), 2), FAINT);
         }
-        let mut area = ui.new_child(UiBuilder::new().max_rect(inside));
-        area.spacing_mut().scroll.bar_width = 14.0 * unit;
-        ScrollArea::vertical().id_salt("lyrics").auto_shrink(false).show(&mut area, |ui| {
+        let (scroll, mut area) = widgets::scrolling(ui, unit, inside, "lyrics");
+        scroll.show(&mut area, |ui| {
             let rows = (inside.height() / (1.25 * font.size)) as usize;
             let edit = TextEdit::multiline(&mut self.text).font(font).text_color(TEXT).frame(egui::Frame::NONE);
             if ui.add(edit.margin(0.0).desired_width(f32::INFINITY).desired_rows(rows)).changed() {
@@ -209,9 +186,4 @@ impl Sheet {
         (used && !unchanged && !is_repeat_click(canvas.ui))
             .then(|| Revision::Text { text: self.text.clone(), may_drop_score })
     }
-}
-
-/// True if the text was replaced.
-fn apply(shared: &Shared, revision: Revision) -> Result<bool, Refusal> {
-    crate::prepare::revise(shared, revision)
 }

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use egui::{Align2, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align2, Rect, Sense, Ui, vec2};
 use souffleur_song::{Coverage, Pronunciation, Song};
 
 use super::keys;
 use crate::editor::theme::*;
+use crate::editor::widgets;
 use crate::revise::{Refusal, Revision};
 
 const WORD_SIZE: f32 = 17.0;
@@ -83,10 +84,7 @@ impl Words {
             };
             self.rows = (break_rows(song, width, width_of), width);
         }
-        let mut area = ui.new_child(UiBuilder::new().max_rect(rect));
-        area.spacing_mut().item_spacing.y = 0.0;
-        area.spacing_mut().scroll.bar_width = 14.0 * unit;
-        let mut scroll = ScrollArea::vertical().id_salt("words").auto_shrink(false);
+        let (mut scroll, mut area) = widgets::scrolling(ui, unit, rect, "words");
         if std::mem::take(&mut self.reveal) {
             let row = self.rows.0.partition_point(|row| Some(row.end) <= self.selected);
             scroll = scroll.vertical_scroll_offset(row.saturating_sub(3) as f32 * ROW_UNITS * unit);
@@ -163,14 +161,8 @@ impl Words {
             self.correction = keys::press(&self.correction, name);
         }
         canvas.fill(field, BACKGROUND);
-        let (field, font) = (field.shrink(8.0 * unit), canvas.regular(16.0));
-        if self.correction.is_empty() {
-            canvas.text(field, Align2::LEFT_CENTER, "Spell it as it sounds, or use the keys", font.clone(), FAINT);
-        }
-        let edit =
-            TextEdit::singleline(&mut self.correction).char_limit(LONGEST_CORRECTION).font(font).text_color(TEXT);
-        let edit = edit.frame(egui::Frame::NONE).margin(0.0).desired_width(field.width());
-        ui.new_child(UiBuilder::new().max_rect(field)).add(edit);
+        let hint = ("Spell it as it sounds, or use the keys", canvas.regular(16.0));
+        widgets::text_field(ui, unit, field, hint, &mut self.correction, LONGEST_CORRECTION);
         revision
     }
 

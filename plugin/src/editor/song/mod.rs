@@ -12,6 +12,7 @@ use souffleur_song::{Edition, Passage};
 use super::browser::Purpose;
 use super::errands::{Errands, Pending};
 use super::pages::{Page, Route, Scene};
+use super::saving::Saving;
 use super::theme::*;
 use crate::prepare::{self, Change};
 
@@ -20,8 +21,7 @@ pub(super) struct SongPanel {
     /// The loaded song, and its passages.
     edition: Option<(Arc<Edition>, Vec<Passage>)>,
     changing: Pending<bool>,
-    saving: Pending<Option<PathBuf>>,
-    saved_as: Option<PathBuf>,
+    saving: Saving,
 }
 
 impl SongPanel {
@@ -30,36 +30,24 @@ impl SongPanel {
             self.changing = errands.run(move |shared| prepare::change(shared, &edition, change));
         }
     }
-
-    fn save(&mut self, errands: &mut Errands, folder: PathBuf) {
-        let Some((edition, _)) = self.edition.clone().filter(|_| !self.saving.is_waiting()) else { return };
-        self.saving = errands.run(move |shared| {
-            let report =
-                |cause: &_| shared.notify(format!("The song cannot be saved in {}: {cause}", folder.display()));
-            prepare::save(&edition, &folder).inspect_err(report).ok()
-        });
-    }
 }
 
 impl Page for SongPanel {
     fn collect(&mut self, scene: &mut Scene, is_shown: bool) {
-        let mut is_done = self.changing.collect() == Some(true);
+        scene.routes.extend((self.changing.collect() == Some(true) && is_shown).then_some(Route::EndBrowsing));
         let loaded = scene.shared.document.lock().edition.clone();
         if loaded.as_ref().map(Arc::as_ptr) != self.edition.as_ref().map(|(edition, _)| Arc::as_ptr(edition)) {
             self.edition = loaded.map(|edition| (edition.clone(), edition.song.passages()));
-            self.saved_as = None;
+            self.saving.forget();
         }
-        if let Some(saved_as) = self.saving.collect() {
-            is_done = saved_as.is_some();
-            self.saved_as = saved_as;
-        }
-        scene.routes.extend((is_done && is_shown).then_some(Route::EndBrowsing));
+        self.saving.collect(scene, is_shown);
     }
 
     fn chosen(&mut self, purpose: Purpose, path: PathBuf, scene: &mut Scene) {
-        match purpose {
-            Purpose::Lyrics => self.change(scene.errands, Change::LyricsFile(Some(path))),
-            _ => self.save(scene.errands, path),
+        if purpose == Purpose::Lyrics {
+            self.change(scene.errands, Change::LyricsFile(Some(path)));
+        } else if let Some((edition, _)) = self.edition.clone() {
+            self.saving.start("The song", path, scene, move |_, folder| prepare::save(&edition, folder));
         }
     }
 
@@ -81,8 +69,8 @@ impl Page for SongPanel {
         } else if !(edition.song.notes.is_empty() && setup.takes.is_empty()) && button("Add lyrics file") {
             purpose = Some(Purpose::Lyrics);
         }
-        let (status, colour) = match (&self.saved_as, &setup.lyrics_source) {
-            (Some(path), _) => (format!("Saved as {}", path.file_name().unwrap_or_default().display()), GOOD),
+        let (status, colour) = match (self.saving.report(), &setup.lyrics_source) {
+            (Some(report), _) => (report, GOOD),
             (None, Some(lyrics)) => (format!("Lyrics from {}", lyrics.name), MUTED),
             (None, None) => (String::new(), MUTED),
         };

@@ -1,10 +1,10 @@
 //! The sections as they are performed, and below them those that were dropped.
 
-use egui::{Align2, Color32, Rect, Sense, Ui, vec2};
+use egui::{Align2, Color32, Rect, Ui, vec2};
 use souffleur_song::{Edition, Passage, Song};
 
 use crate::editor::theme::*;
-use crate::editor::widgets::scrolling;
+use crate::editor::widgets;
 use crate::prepare::Change;
 
 const ROW_UNITS: f32 = 50.0;
@@ -24,21 +24,17 @@ pub(super) fn show(ui: &mut Ui, unit: f32, mut rect: Rect, edition: &Edition, pa
     let dropped: Vec<_> = (0..passages.len()).filter(|&passage| is_dropped[passage]).collect();
 
     let mut new_order = None;
-    let (scroll, mut list) = scrolling(ui, unit, rect, "order");
-    scroll.show_rows(&mut list, ROW_UNITS * unit, order.len() + dropped.len(), |ui, rows| {
-        for row in rows {
-            let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_UNITS * unit), Sense::hover());
-            let (canvas, mut rect) = (Canvas::new(ui, unit), rect.shrink2(vec2(0.0, 4.0 * unit)));
-            canvas.painter.hline(rect.x_range(), rect.top() - 3.0 * unit, (1.0, RAISED));
-            let passage = order.get(row).copied().unwrap_or_else(|| dropped[row - order.len()]);
-            let (edited, number, colour) = match order.get(row) {
-                Some(_) => (buttons(&canvas, &mut rect, &order, row), (row + 1).to_string(), TEXT),
-                None => (bring_back(&canvas, &mut rect, &order, passage), "–".into(), FAINT),
-            };
-            canvas.text(canvas.cut_left(&mut rect, 28.0, 0.0), Align2::LEFT_CENTER, &number, canvas.bold(14.0), FAINT);
-            describe(&canvas, rect.shrink2(vec2(0.0, 2.0 * unit)), &edition.song, &passages[passage], colour);
-            new_order = new_order.take().or(edited);
-        }
+    widgets::list(ui, unit, rect, "order", (order.len() + dropped.len(), ROW_UNITS), |canvas, rect, row| {
+        let mut rect = rect.shrink2(vec2(0.0, 4.0 * unit));
+        canvas.painter.hline(rect.x_range(), rect.top() - 3.0 * unit, (1.0, RAISED));
+        let passage = order.get(row).copied().unwrap_or_else(|| dropped[row - order.len()]);
+        let (edited, number, colour) = match order.get(row) {
+            Some(_) => (buttons(canvas, &mut rect, &order, row), (row + 1).to_string(), TEXT),
+            None => (bring_back(canvas, &mut rect, &order, passage), "–".into(), FAINT),
+        };
+        canvas.text(canvas.cut_left(&mut rect, 28.0, 0.0), Align2::LEFT_CENTER, &number, canvas.bold(14.0), FAINT);
+        describe(canvas, rect.shrink2(vec2(0.0, 2.0 * unit)), &edition.song, &passages[passage], colour);
+        new_order = new_order.take().or(edited);
     });
     let is_own = |order: &Vec<usize>| order.iter().copied().eq(0..passages.len());
     new_order

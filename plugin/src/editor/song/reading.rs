@@ -4,7 +4,7 @@ use egui::{Rect, Ui, pos2, vec2};
 use souffleur_song::{Edition, Encoding, StackedLyrics};
 
 use crate::editor::theme::*;
-use crate::editor::widgets::scrolling;
+use crate::editor::widgets::{part_name, scrolling};
 use crate::prepare::Change;
 
 const BUTTON_UNITS: f32 = 30.0;
@@ -48,10 +48,7 @@ impl Column<'_> {
     }
 
     fn switches(&mut self, Edition { song, setup }: &Edition) {
-        let name = |index: usize| match song.parts[index].name.as_str() {
-            "" => format!("Part {}", index + 1),
-            name => name.to_owned(),
-        };
+        let name = |part| part_name(song, part);
         let rows = song.parts.iter().map(|part| part.lyric_rows).max().unwrap_or(0);
         if rows > 1 && setup.source.is_some() {
             let translations = (0..rows).map(|row| (format!("Only row {}", row + 1), StackedLyrics::Translation(row)));

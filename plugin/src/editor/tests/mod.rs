@@ -12,6 +12,7 @@ use souffleur_follow::{GateState, Target};
 use souffleur_song::{Quarters, Song, Syllable};
 
 mod chorus;
+mod harness;
 mod mishaps;
 mod remote;
 mod rig;
@@ -21,107 +22,11 @@ mod song;
 mod stage;
 mod takes;
 
+use self::harness::Rig;
 use super::*;
 use crate::params::Inputs;
 use crate::shared::{Command, Snapshot};
 use crate::testing;
-
-/// Notes what the editor asks of the host.
-#[derive(Default)]
-struct Host(Mutex<Vec<(ParamPtr, f32)>>);
-
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {}
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, value: f32) {
-        self.0.lock().push((param, value));
-    }
-    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {}
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor does not read the state")
-    }
-    fn set_state(&self, _: PluginState) {}
-    fn request_restart(&self) {}
-}
-
-struct Rig {
-    shared: Arc<Shared>,
-    commands: Receiver<Command>,
-    screen: Screen,
-    context: Context,
-    inputs: Inputs,
-    host: Host,
-    size: Vec2,
-    time_s: f64,
-}
-
-impl Rig {
-    fn new(song: Option<Arc<Song>>, quarter: f64) -> Self {
-        let (shared, commands) = Shared::new();
-        shared.set_song(song.clone());
-        commands.recv().unwrap();
-        *shared.snapshot.lock() = Snapshot { song, estimate: testing::locked_at(quarter), ..Snapshot::default() };
-        let (mut screen, context) = (Screen::new(shared.clone()), Context::default());
-        screen.attach(&context);
-        Self {
-            shared,
-            commands,
-            screen,
-            context,
-            inputs: Inputs::default(),
-            host: Host::default(),
-            size: DEFAULT_SIZE,
-            time_s: 0.0,
-        }
-    }
-
-    fn frame(&mut self, events: Vec<Event>) -> Vec<TextShape> {
-        self.screen.errands.finish();
-        let input = RawInput {
-            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)),
-            events,
-            time: Some(self.time_s),
-            ..RawInput::default()
-        };
-        let mut output =
-            self.context.run_ui(input, |ui| self.screen.show(ui, &self.inputs, &ParamSetter::new(&self.host)));
-        output.textures_delta.clear();
-        let text = |shape| if let Shape::Text(text) = shape { Some(text) } else { None };
-        output.shapes.into_iter().filter_map(|clipped| text(clipped.shape)).collect()
-    }
-
-    fn find(&mut self, text: &str) -> Option<TextShape> {
-        self.frame(Vec::new());
-        self.frame(Vec::new()).into_iter().find(|shape| shape.galley.text() == text)
-    }
-
-    fn click(&mut self, text: &str) {
-        let shape = self.find(text).unwrap_or_else(|| panic!("{text:?} is not on the screen"));
-        let pos = shape.pos + shape.galley.size() / 2.0;
-        self.time_s += 1.0;
-        self.click_at(pos);
-    }
-
-    fn click_at(&mut self, pos: Pos2) {
-        self.frame(vec![Event::PointerMoved(pos)]);
-        for pressed in [true, false] {
-            let modifiers = Default::default();
-            self.frame(vec![Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers }]);
-        }
-    }
-
-    fn target_of(&mut self, text: &str) -> Target {
-        self.click(text);
-        let Ok(Command::Relocate(target)) = self.commands.try_recv() else { panic!("{text:?} led nowhere") };
-        target
-    }
-
-    fn colours(&mut self, word: &str) -> Vec<egui::Color32> {
-        self.find(word).unwrap().galley.job.sections.iter().map(|section| section.format.color).collect()
-    }
-}
 
 fn words_alone() -> Arc<Song> {
     let mut song =
@@ -245,26 +150,18 @@ fn a_panic_in_drawing_becomes_a_notice() {
     assert!(rig.find("Open song").is_some() && rig.find("Dismiss").is_some());
 }
 
-struct Folder(PathBuf);
-
-impl Drop for Folder {
-    fn drop(&mut self) {
-        drop(fs::remove_dir_all(&self.0));
-    }
-}
-
 #[test]
 fn the_browser_opens_a_song_and_bad_files_leave_it_loaded() {
     const ONE_NOTE: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x40\x60\x80\x3c\0\0\xff\x2f\0";
     let bad = [("empty.mid", &b""[..]), ("cut.mid", &ONE_NOTE[..12]), ("photo.mxl", b"\x89PNG\r\n\x1a\n\0\0\0\0")];
-    let folder = Folder(std::env::temp_dir().join(format!("souffleur-browser-{}", std::process::id())));
-    fs::create_dir_all(folder.0.join("set")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("set")).unwrap();
     for (name, bytes) in bad.into_iter().chain([("good.mid", ONE_NOTE), ("notes.pdf", b"")]) {
-        fs::write(folder.0.join("set").join(name), bytes).unwrap();
+        fs::write(folder.path().join("set").join(name), bytes).unwrap();
     }
 
     let mut rig = Rig::new(None, 0.0);
-    rig.screen.browser.folder = Some(folder.0.clone());
+    rig.screen.browser.folder = Some(folder.path().into());
     rig.click("Choose a file");
     rig.click("set");
     assert!(rig.find("notes.pdf").is_none());

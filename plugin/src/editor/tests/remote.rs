@@ -50,3 +50,15 @@ fn an_osc_address_is_entered_without_a_keyboard_and_used_only_once_it_is_set() {
     let expected = OscOut { enabled: true, address: "127.0.0.1:8007".into(), preset: OscPreset::ReaperTempo };
     assert_eq!(rig.shared.document.lock().rig.osc, expected);
 }
+
+#[test]
+fn a_question_about_the_token_does_not_outlast_its_window() {
+    let mut rig = panel();
+    rig.click("Stage page");
+    *rig.shared.remote.page_status.lock() = PageStatus { port: Some(7684), ..PageStatus::default() };
+    rig.clicks(&["Copy address", "New token"]);
+    assert!(rig.shows("Yes, renew"));
+    (rig.context, rig.time_s) = (Context::default(), 0.0);
+    rig.screen.attach(&rig.context);
+    assert!(rig.shows("New token") && !rig.shows("Copied"));
+}

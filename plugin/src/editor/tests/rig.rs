@@ -11,19 +11,6 @@ impl Rig {
         rig
     }
 
-    /// Clicks the `button` that is nearest to the text `beside`.
-    pub(super) fn click_near(&mut self, beside: &str, button: &str) {
-        let near = self.find(beside).unwrap_or_else(|| panic!("{beside:?} is not on the screen")).pos;
-        let buttons = self.frame(Vec::new()).into_iter().filter(|shape| shape.galley.text() == button);
-        let nearest = buttons.min_by_key(|shape| ((shape.pos - near) * egui::vec2(1.0, 20.0)).length() as u32).unwrap();
-        self.time_s += 1.0;
-        self.click_at(nearest.pos + nearest.galley.size() / 2.0);
-    }
-
-    pub(super) fn clicks(&mut self, labels: &[&str]) {
-        labels.iter().for_each(|label| self.click(label));
-    }
-
     fn cues(&self) -> Vec<Cue> {
         self.shared.document.lock().edition.as_ref().unwrap().setup.cues.clone()
     }
@@ -145,4 +132,15 @@ fn a_followed_take_is_exported_beside_older_files() {
     let written = fs::read(folder.path().join("Counting tempo map 2.mid")).unwrap();
     assert_eq!(written, rig.shared.followed.lock().to_midi(&testing::song()).unwrap());
     assert_eq!(fs::read(folder.path().join("Counting tempo map.mid")).unwrap(), b"kept");
+}
+
+#[test]
+fn an_osc_cue_is_typed_and_pasted() {
+    let mut rig = Rig::in_tab("Cues");
+    rig.screen.errands.clipboard = || Ok("/pasted\n".into());
+    rig.clicks(&["OSC", "/address"]);
+    rig.frame(vec![Event::Text("/typed".into())]);
+    rig.clicks(&["Add cue", "Paste", "Add cue"]);
+    let osc = |address: &str| CueMessage::Osc { address: address.into(), arguments: Vec::new() };
+    assert!(rig.cues().into_iter().map(|cue| cue.send).eq(["/typed", "/pasted"].map(osc)));
 }

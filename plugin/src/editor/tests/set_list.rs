@@ -1,5 +1,4 @@
 use std::path::Path;
-use std::time::Duration;
 
 use super::*;
 use crate::rig::Action;
@@ -8,37 +7,6 @@ const LONG_TITLE: &str =
     "さくら さくら 野山も里も 見わたす限り <b>and</b> a title that goes on and on and on and on and on and on";
 
 impl Rig {
-    /// For what is done on the instance's own threads.
-    pub(super) fn wait_until(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let start = Instant::now();
-        while !is_done(self) || self.shared.jobs.progress().is_some() {
-            assert!(start.elapsed() < Duration::from_secs(300), "{what}: {:?}", self.shared.notice.lock());
-            std::thread::sleep(Duration::from_millis(20));
-        }
-    }
-
-    pub(super) fn drag(&mut self, from: Pos2, to: Pos2, frames_held: usize) {
-        let button = |pos, pressed| Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Default::default(),
-        };
-        self.time_s += 1.0;
-        let moves =
-            [from.lerp(to, 0.5)].into_iter().chain(std::iter::repeat_n(to, frames_held)).map(Event::PointerMoved);
-        for event in [Event::PointerMoved(from), button(from, true)].into_iter().chain(moves).chain([button(to, false)])
-        {
-            self.time_s += 0.02;
-            self.frame(vec![event]);
-        }
-    }
-
-    pub(super) fn middle_of(&mut self, text: &str) -> Pos2 {
-        let shape = self.find(text).unwrap_or_else(|| panic!("{text:?} is not on the screen"));
-        shape.pos + shape.galley.size() / 2.0
-    }
-
     fn in_folder(folder: &Path) -> Self {
         let mut rig = Rig::new(None, 0.0);
         rig.screen.browser.folder = Some(folder.into());
@@ -129,7 +97,7 @@ fn songs_are_added_in_the_order_of_the_clicks_moved_removed_and_brought_back() {
 fn keys_programs_and_the_name_are_set_saved_and_opened_again() {
     let folder = folder_of(&["Ash", "Birch"]);
     let mut rig = Rig::with_folder_added(folder.path());
-    rig.screen.set.clipboard = || Ok(" Friday\nand more".into());
+    rig.screen.errands.clipboard = || Ok(" Friday\nand more".into());
     rig.select("Birch");
     rig.click_near("Key", "−");
     rig.click_near("Key", "−");

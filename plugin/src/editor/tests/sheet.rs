@@ -3,23 +3,9 @@ use souffleur_song::Language;
 use super::*;
 
 impl Rig {
-    /// Does the worker's part for a new song.
-    pub(super) fn settle(&mut self) -> Arc<Song> {
-        self.find("");
-        let song = self.shared.document.lock().song.clone().unwrap();
-        let pronunciations = souffleur_song::pronounce(&song.lyrics).into();
-        *self.shared.snapshot.lock() = Snapshot { song: Some(song.clone()), pronunciations, ..Snapshot::default() };
-        song
-    }
-
-    pub(super) fn shows(&mut self, part: &str) -> bool {
-        self.find("");
-        self.frame(Vec::new()).iter().any(|shape| shape.galley.text().contains(part))
-    }
-
     fn pasted() -> Self {
         let mut rig = Rig::new(None, 0.0);
-        rig.screen.sheet.clipboard = || Ok("We sing  привет to you\r\nand привет again".into());
+        rig.screen.errands.clipboard = || Ok("We sing  привет to you\r\nand привет again".into());
         rig.click("Paste lyrics");
         rig.settle();
         rig
@@ -52,7 +38,7 @@ fn bad_lyrics_are_explained_in_place_and_the_song_stays() {
         rig.click("Use these lyrics");
         assert!(rig.shows(cause), "{cause}");
     }
-    rig.screen.sheet.clipboard = || Err("it holds a picture".into());
+    rig.screen.errands.clipboard = || Err("it holds a picture".into());
     rig.click("Revert");
     rig.click("Paste");
     assert!(rig.shows("it holds a picture") && rig.shows("We sing"));
@@ -81,7 +67,7 @@ fn a_marked_word_is_corrected_with_the_mouse_alone_and_all_is_saved() {
 #[test]
 fn a_score_is_replaced_only_after_a_warning() {
     let mut rig = Rig::new(Some(testing::song()), 0.0);
-    rig.screen.sheet.clipboard = || Ok("quite another song".into());
+    rig.screen.errands.clipboard = || Ok("quite another song".into());
     for label in ["Lyrics", "Paste", "Use these lyrics"] {
         rig.click(label);
     }

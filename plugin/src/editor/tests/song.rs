@@ -127,3 +127,14 @@ fn a_character_that_no_font_has_is_reported() {
     rig.settle();
     assert!(rig.shows("No font on this computer has U+3FFFD"));
 }
+
+#[test]
+fn the_browser_goes_with_the_panel_that_asked_for_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::with_file(SCORE);
+    rig.screen.browser.folder = Some(folder.path().into());
+    rig.clicks(&["Takes", "Song", "Save song file"]);
+    assert!(rig.shows("Save here"));
+    rig.shared.set_song(None);
+    assert!(rig.shows("No takes yet") && !rig.shows("Save here"));
+}

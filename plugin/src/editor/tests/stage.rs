@@ -10,11 +10,6 @@ impl Rig {
         rig
     }
 
-    fn place_of(&mut self, text: &str) -> Rect {
-        let shape = self.find(text).unwrap_or_else(|| panic!("{text:?} is not on the screen"));
-        Rect::from_min_size(shape.pos, shape.galley.size())
-    }
-
     fn wait(&mut self, seconds: f64) {
         for _ in 0..(seconds * 30.0) as usize {
             self.time_s += 1.0 / 30.0;

@@ -64,7 +64,7 @@ fn the_state_names_the_project_which_is_not_read_until_the_view_is_shown() {
     let (file, moved) = (folder.path().join("Grace.chorus"), folder.path().join("moved"));
     let mut choir = Choir::new(folder.path());
     crate::state::load(&choir.shared, &state);
-    assert!(choir.find("Chorus").is_some() && choir.screen.chorus.text().is_none());
+    assert!(choir.find("Chorus").is_some() && choir.screen.pages.chorus.text().is_none());
     fs::rename(&file, &moved).unwrap();
     choir.click("Chorus");
     choir.wait_for("Grace.chorus");

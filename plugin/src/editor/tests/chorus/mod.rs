@@ -107,10 +107,6 @@ impl Choir {
         choir
     }
 
-    fn clicks(&mut self, texts: &[&str]) {
-        texts.iter().for_each(|text| self.click(text));
-    }
-
     /// Gives the whole text that has this part.
     fn wait_for(&mut self, part: &str) -> String {
         let start = Instant::now();

@@ -2,10 +2,11 @@
 
 use std::net::Ipv4Addr;
 
-use egui::{Align2, Color32, Key, Mesh, Rect, TextEdit, Ui, UiBuilder, Vec2, vec2};
+use egui::{Align2, Color32, Id, Key, Mesh, Rect, Ui, Vec2, vec2};
 use qrcode::{EcLevel, QrCode};
 
-use super::theme::*;
+use crate::editor::theme::*;
+use crate::editor::widgets;
 use crate::remote::{MOST_SCREENS, PageStatus, USUAL_PORT, page_address, parse_destination};
 use crate::rig::{OscOut, OscPreset, Page};
 use crate::shared::Shared;
@@ -27,9 +28,6 @@ pub(super) struct Panel {
     /// Which of the computer's addresses is shown.
     host: usize,
     code: Option<(String, QrCode)>,
-    /// The address that was copied, and when.
-    copied: Option<(String, f64)>,
-    token_asked_s: Option<f64>,
     /// The OSC address while it is being changed. Nothing is sent to half an address.
     draft: Option<String>,
 }
@@ -51,7 +49,6 @@ impl Panel {
     }
 
     fn page(&mut self, canvas: &Canvas, mut rect: Rect, page: &mut Page, status: &PageStatus) {
-        let now_s = canvas.ui.input(|input| input.time);
         page.enabled ^= canvas.switch(canvas.cut_top(&mut rect, ROW, GAP), "Stage page", page.enabled);
         if !page.enabled {
             let about = "Shows the words in a browser: on a tablet on the floor, or as an overlay in OBS. \
@@ -89,14 +86,8 @@ impl Panel {
 
         let host = status.hosts.get(self.host % status.hosts.len().max(1)).copied();
         let address = page_address(host.unwrap_or(Ipv4Addr::LOCALHOST), port, &page.token);
-        self.address_row(canvas, canvas.cut_top(&mut rect, ROW, 4.0), &address, "Copy address", now_s);
-        self.address_row(
-            canvas,
-            canvas.cut_top(&mut rect, ROW, GAP),
-            &format!("{address}overlay"),
-            "Copy for OBS",
-            now_s,
-        );
+        address_row(canvas, canvas.cut_top(&mut rect, ROW, 4.0), &address, "Copy address");
+        address_row(canvas, canvas.cut_top(&mut rect, ROW, GAP), &format!("{address}overlay"), "Copy for OBS");
 
         let side = (rect.height() / canvas.unit).min(0.46 * rect.width() / canvas.unit);
         let square = canvas.cut_left(&mut rect, side, 14.0);
@@ -110,10 +101,11 @@ impl Panel {
         };
         canvas.text(canvas.cut_top(&mut rect, 24.0, 4.0), Align2::LEFT_CENTER, &screens, canvas.bold(16.0), colour);
         let mut row = canvas.cut_bottom(&mut rect, ROW, GAP);
-        let asked = self.token_asked_s.is_some_and(|asked_s| now_s - asked_s < CONFIRM_WITHIN_S);
+        let question = Id::unique("new token");
+        let asked = is_recent(canvas.ui, question, CONFIRM_WITHIN_S);
         let (label, emphasis) = if asked { ("Yes, renew", Emphasis::Primary) } else { ("New token", Emphasis::Plain) };
         if canvas.button(canvas.cut_left(&mut row, 104.0, GAP), label, emphasis) && !is_repeat_click(canvas.ui) {
-            self.token_asked_s = (!asked).then_some(now_s);
+            set_recent(canvas.ui, question, !asked);
             if asked {
                 page.token.clear();
             }
@@ -133,23 +125,6 @@ impl Panel {
             None => ("This address works on this computer only. For a tablet, choose Open to network.", MUTED),
         };
         canvas.paragraph(&mut rect, hint, colour);
-    }
-
-    fn address_row(&mut self, canvas: &Canvas, mut row: Rect, address: &str, label: &str, now_s: f64) {
-        let copied = self.copied.as_ref().is_some_and(|(text, at_s)| text == address && now_s - at_s < COPIED_SHOWN_S);
-        let label = if copied { "Copied" } else { label };
-        if canvas.button(canvas.cut_right(&mut row, 116.0, 4.0), label, Emphasis::selected_if(copied)) {
-            canvas.ui.ctx().copy_text(address.into());
-            self.copied = Some((address.into(), now_s));
-        }
-        canvas.fill(row, BACKGROUND);
-        canvas.text(
-            row.shrink2(vec2(GAP * canvas.unit, 0.0)),
-            Align2::LEFT_CENTER,
-            address,
-            canvas.regular(13.0),
-            TEXT,
-        );
     }
 
     fn qr_code(&mut self, canvas: &Canvas, square: Rect, address: &str) {
@@ -216,13 +191,8 @@ impl Panel {
         canvas.paragraph(&mut rect, &note, colour);
 
         canvas.fill(field, BACKGROUND);
-        let (field, font) = (field.shrink2(vec2(GAP, 7.0) * unit), canvas.regular(15.0));
-        if text.is_empty() {
-            canvas.text(field, Align2::LEFT_CENTER, "IP address:port", font.clone(), FAINT);
-        }
-        let edit = TextEdit::singleline(&mut text).id_salt("osc").char_limit(LONGEST_DESTINATION).font(font);
-        let edit = edit.text_color(TEXT).frame(egui::Frame::NONE).margin(0.0).desired_width(field.width());
-        let response = ui.new_child(UiBuilder::new().max_rect(field)).add(edit);
+        let hint = ("IP address:port", canvas.regular(15.0));
+        let response = widgets::text_field(ui, unit, field, hint, &mut text, LONGEST_DESTINATION);
         is_set |= response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if is_set {
             osc.address = text;
@@ -237,4 +207,27 @@ fn cells(row: Rect, count: usize, unit: f32) -> impl Iterator<Item = Rect> {
     let step = (row.width() + gap) / count as f32;
     (0..count)
         .map(move |index| Rect::from_min_size(row.min + vec2(index as f32 * step, 0.0), vec2(step - gap, row.height())))
+}
+
+fn address_row(canvas: &Canvas, mut row: Rect, address: &str, label: &str) {
+    let copying = Id::unique(("copied", address));
+    let copied = is_recent(canvas.ui, copying, COPIED_SHOWN_S);
+    let label = if copied { "Copied" } else { label };
+    if canvas.button(canvas.cut_right(&mut row, 116.0, 4.0), label, Emphasis::selected_if(copied)) {
+        canvas.ui.ctx().copy_text(address.into());
+        set_recent(canvas.ui, copying, true);
+    }
+    canvas.fill(row, BACKGROUND);
+    canvas.text(row.shrink2(vec2(GAP * canvas.unit, 0.0)), Align2::LEFT_CENTER, address, canvas.regular(13.0), TEXT);
+}
+
+/// The time is kept with the window, whose clock starts again when it is opened again.
+fn set_recent(ui: &Ui, event: Id, has_happened: bool) {
+    let at_s = ui.input(|input| has_happened.then_some(input.time));
+    ui.data_mut(|data| data.insert_temp(event, at_s));
+}
+
+fn is_recent(ui: &Ui, event: Id, within_s: f64) -> bool {
+    let at_s = ui.data(|data| data.get_temp::<Option<f64>>(event)).flatten();
+    at_s.is_some_and(|at_s| ui.input(|input| input.time) - at_s < within_s)
 }

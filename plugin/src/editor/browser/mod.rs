@@ -1,81 +1,20 @@
 //! A file browser inside the window: a native dialog blocks the host, and crashes some.
 
-use std::fs;
+mod listing;
+mod purpose;
+
 use std::path::{Path, PathBuf};
 
-use egui::{Align2, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
-use souffleur_chorus::PROJECT_EXTENSION;
-use souffleur_song::SET_LIST_EXTENSION;
+use egui::{Align2, Rect, Ui, vec2};
 
-use super::chorus::Wanted;
+pub(super) use self::listing::FileKind;
+use self::listing::{Entry, Listing};
+pub(super) use self::purpose::Purpose;
 use super::errands::{Errands, Pending};
 use super::theme::*;
-use super::widgets::counted;
-use crate::prepare::RECORDING_EXTENSIONS;
+use super::widgets::{self, counted};
 
 const ROW_UNITS: f32 = 36.0;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    Open,
-    Lyrics,
-    Save,
-    TempoMap,
-    AddSongs,
-    ReplaceSong,
-    OpenSet,
-    SaveSet,
-    Take,
-    Chorus(Wanted),
-    /// For the standalone player.
-    #[cfg(feature = "standalone")]
-    Play,
-}
-
-impl Purpose {
-    fn wants_folder(self) -> bool {
-        matches!(self, Self::Save | Self::TempoMap | Self::SaveSet)
-            || matches!(self, Self::Chorus(wanted) if wanted.is_folder())
-    }
-
-    /// What one of them is called, if several files can be picked.
-    fn wants_several(self) -> Option<&'static str> {
-        match self {
-            Self::AddSongs => Some("song"),
-            Self::Chorus(Wanted::Takes) => Some("take"),
-            _ => None,
-        }
-    }
-
-    /// The files that are listed, and what they are called.
-    fn wants(self) -> (&'static [FileKind], &'static str) {
-        match self {
-            Self::Open => (&[FileKind::Song, FileKind::Recording, FileKind::SetList], "songs"),
-            Self::AddSongs | Self::ReplaceSong => (&[FileKind::Song, FileKind::Recording], "songs"),
-            Self::Lyrics | Self::Save | Self::TempoMap => (&[FileKind::Song], "songs"),
-            Self::OpenSet | Self::SaveSet => (&[FileKind::SetList], "set lists"),
-            Self::Chorus(wanted) => wanted.files(),
-            Self::Take => (&[FileKind::Recording], "recordings"),
-            #[cfg(feature = "standalone")]
-            Self::Play => (&[FileKind::Recording], "recordings"),
-        }
-    }
-
-    fn hint(self) -> &'static str {
-        match self {
-            Self::Open => "Click a score, lyrics, a recording or a song file to open it.",
-            Self::Lyrics => "Click the lyrics to sing to this song.",
-            Self::Save | Self::TempoMap | Self::SaveSet => "Choose a folder. No file in it is replaced.",
-            Self::AddSongs => "Click songs in the order of the set.",
-            Self::ReplaceSong => "Click the file that takes this song's place.",
-            Self::OpenSet => "Click a set list. It takes the place of the present one.",
-            Self::Chorus(wanted) => wanted.hint(),
-            Self::Take => "Click a recording of this song to learn it.",
-            #[cfg(feature = "standalone")]
-            Self::Play => "Click a recording to play it.",
-        }
-    }
-}
 
 pub(super) enum Choice {
     Folder(PathBuf),
@@ -83,44 +22,6 @@ pub(super) enum Choice {
     /// In the order in which they were picked.
     Files(Vec<PathBuf>),
     Cancel,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum FileKind {
-    Folder,
-    Song,
-    Recording,
-    SetList,
-    Chorus,
-    Table,
-    Other,
-}
-
-impl FileKind {
-    pub(super) fn of(file: &Path) -> Self {
-        let extension = file.extension().unwrap_or_default();
-        let kinds = [
-            (Self::Song, souffleur_song::EXTENSIONS),
-            (Self::Recording, RECORDING_EXTENSIONS),
-            (Self::SetList, &[SET_LIST_EXTENSION]),
-            (Self::Chorus, &[PROJECT_EXTENSION]),
-            (Self::Table, &["csv", "tsv"]),
-        ];
-        let found =
-            kinds.into_iter().find(|(_, known)| known.iter().any(|known| extension.eq_ignore_ascii_case(known)));
-        found.map_or(Self::Other, |(kind, _)| kind)
-    }
-}
-
-struct Entry {
-    name: String,
-    path: PathBuf,
-    kind: FileKind,
-}
-
-struct Listing {
-    entries: Result<Vec<Entry>, String>,
-    places: Vec<(String, PathBuf)>,
 }
 
 #[derive(Default)]
@@ -141,7 +42,7 @@ impl Browser {
 
     fn enter(&mut self, folder: PathBuf, errands: &mut Errands) {
         self.folder = Some(folder.clone());
-        self.reading = errands.run(move |_| Listing { entries: list(&folder), places: places() });
+        self.reading = errands.run(move |_| Listing::of(&folder));
     }
 
     pub(super) fn show(
@@ -203,8 +104,7 @@ impl Browser {
         let canvas = canvas.clipped(rect);
         let mut next = None;
         for (name, path) in &self.listing.as_ref()?.places {
-            let emphasis = if path == folder { Emphasis::Selected } else { Emphasis::Plain };
-            if canvas.button(canvas.cut_top(&mut rect, 36.0, 6.0), name, emphasis) {
+            if canvas.button(canvas.cut_top(&mut rect, 36.0, 6.0), name, Emphasis::selected_if(path == folder)) {
                 next = Some(path.clone());
             }
         }
@@ -232,19 +132,11 @@ impl Browser {
             return say(&format!("No {noun} in this folder"), MUTED);
         }
 
-        let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
-        list.spacing_mut().item_spacing.y = 0.0;
-        list.spacing_mut().scroll.bar_width = 14.0 * unit;
-        let mut clicked = None;
-        let scroll = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
-        scroll.show_rows(&mut list, ROW_UNITS * unit, shown.len(), |ui, range| {
-            for &entry in &shown[range] {
-                let (rect, response) =
-                    ui.allocate_exact_size(vec2(ui.available_width(), ROW_UNITS * unit), Sense::click());
-                let pick = self.picked.iter().position(|picked| *picked == entry.path);
-                row(&Canvas::new(ui, unit), rect, entry, response.hovered(), pick);
-                clicked = clicked.or(response.clicked().then_some(entry));
-            }
+        let (name, mut clicked) = (format!("{:?}", self.folder), None);
+        widgets::list(ui, unit, rect, &name, (shown.len(), ROW_UNITS), |canvas, rect, index| {
+            let (entry, response) = (shown[index], canvas.clickable(rect, "file", index));
+            row(canvas, rect, entry, response.hovered(), self.picked.iter().position(|picked| *picked == entry.path));
+            clicked = clicked.or(response.clicked().then_some(entry));
         });
         clicked
     }
@@ -262,8 +154,7 @@ fn path_bar(canvas: &Canvas, mut rect: Rect, folder: &Path) -> Option<PathBuf> {
         (room > 0.0).then_some((path, name, width))
     });
     for (path, name, width) in crumbs.collect::<Vec<_>>().into_iter().rev() {
-        let emphasis = if path == folder { Emphasis::Selected } else { Emphasis::Plain };
-        if canvas.button(canvas.cut_left(&mut rect, width, 4.0), &name, emphasis) {
+        if canvas.button(canvas.cut_left(&mut rect, width, 4.0), &name, Emphasis::selected_if(path == folder)) {
             next = Some(path);
         }
     }
@@ -313,47 +204,4 @@ fn row(canvas: &Canvas, mut rect: Rect, entry: &Entry, hovered: bool, pick: Opti
         FileKind::Other => block(-6.0, -8.0, 12.0, 16.0, 2.0, FAINT),
     }
     canvas.text(rect, Align2::LEFT_CENTER, &entry.name, canvas.regular(16.0), TEXT);
-}
-
-/// Folders first, then by name. Hidden files are left out.
-fn list(folder: &Path) -> Result<Vec<Entry>, String> {
-    let entry = |found: fs::DirEntry| {
-        let path = found.path();
-        let name = found.file_name().to_string_lossy().into_owned();
-        // Reading a pipe or a device might never end.
-        let kind = match fs::metadata(&path).ok().filter(|kind| kind.is_dir() || kind.is_file())? {
-            found if found.is_dir() => FileKind::Folder,
-            _ => FileKind::of(&path),
-        };
-        (!name.starts_with('.')).then_some(Entry { name, kind, path })
-    };
-    let found = fs::read_dir(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
-    let mut entries: Vec<_> = found.flatten().filter_map(entry).collect();
-    entries.sort_by_cached_key(|entry| (entry.kind != FileKind::Folder, sorting_name(&entry.name)));
-    Ok(entries)
-}
-
-/// Numbers are padded, so that song 2 comes before song 10.
-fn sorting_name(name: &str) -> Vec<u8> {
-    let name = name.to_lowercase();
-    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let padding = |run: &[u8]| if run[0].is_ascii_digit() { 8_usize.saturating_sub(run.len()) } else { 0 };
-    runs.flat_map(|run| std::iter::repeat_n(b'0', padding(run)).chain(run.iter().copied())).collect()
-}
-
-fn places() -> Vec<(String, PathBuf)> {
-    let mut places = Vec::new();
-    if let Some(home) = std::env::home_dir() {
-        places.push(("Home".to_owned(), home.clone()));
-        places.extend(["Desktop", "Documents", "Downloads", "Music"].map(|name| (name.to_owned(), home.join(name))));
-    }
-    if cfg!(windows) {
-        places.extend(('C'..='Z').map(|letter| (format!("{letter}:"), format!("{letter}:\\").into())));
-    } else {
-        let drives = ["/Volumes", "/run/media", "/media"].map(Path::new).into_iter().find(|path| path.is_dir());
-        places.extend(drives.map(|path| ("Drives".to_owned(), path.to_owned())));
-        places.push(("Computer".to_owned(), "/".into()));
-    }
-    places.retain(|(_, path)| path.is_dir());
-    places
 }
