@@ -8,3 +8,6 @@ pub mod midi;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub mod process;
 pub mod take;
+pub mod vst3;
+#[cfg(target_os = "linux")]
+pub mod window;

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use serde_json::json;
 use souffleur_host_tests::files;
-use souffleur_host_tests::take::TAKE;
+use souffleur_host_tests::take::{TAKE, state_of};
 
 /// The VST3 preset format: a header, the state, and a list of chunks.
 fn preset(state: &[u8]) -> Vec<u8> {
@@ -91,9 +91,8 @@ fn ardour_reads_a_moving_tempo_and_position() {
 fn a_synth_and_a_click_on_other_tracks_sound_on_the_beats_of_the_band() {
     // The synth would play the notes of lines and sections too, which fall between beats.
     let rig = json!({"midi": {"line_key": null, "section_key": null}});
-    let ours = json!({"version": 1, "song": TAKE.song, "window_size": null, "rig": rig}).to_string();
-    let state = json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string();
-    let printed = run_session("ardour-driven", state.as_bytes(), include_str!("../data/driven.lua"));
+    let state = state_of(&json!({"version": 1, "song": TAKE.song, "window_size": null, "rig": rig}));
+    let printed = run_session("ardour-driven", &state, include_str!("../data/driven.lua"));
 
     let moments =
         TAKE.performance.truth.windows(2).filter(|pair| pair[1].quarter.0.floor() > pair[0].quarter.0.floor());

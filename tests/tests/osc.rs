@@ -7,16 +7,12 @@ use clack_extensions::render::RenderMode;
 use rosc::{OscMessage, OscPacket, OscType};
 use serde_json::json;
 use souffleur_host_tests::host::Host;
-use souffleur_host_tests::take::{TAKE, state_of_set};
+use souffleur_host_tests::take::{TAKE, state_of, state_of_set};
 use souffleur_song::{Anchor, Cue, CueMessage, Edition, Mark, OscArgument, SetList, Song};
 
 /// 20 ms, played in a quarter of that.
 const BLOCK: usize = 882;
 const PAUSE: Duration = Duration::from_millis(5);
-
-fn state(ours: serde_json::Value) -> Vec<u8> {
-    json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours.to_string()}}).to_string().into_bytes()
-}
 
 /// Plays the first three lines, with a cue on the second. Gives what was received.
 fn perform(enabled: bool, preset: &str, mode: RenderMode) -> Vec<OscMessage> {
@@ -31,7 +27,7 @@ fn perform(enabled: bool, preset: &str, mode: RenderMode) -> Vec<OscMessage> {
     let mut host = Host::default();
     host.activate(TAKE.rate_hz, mode);
     host.play(&[0.0; BLOCK], &[BLOCK]);
-    host.load(&state(ours));
+    host.load(&state_of(&ours));
     let (mut messages, mut packet) = (Vec::new(), [0; 2048]);
     for block in TAKE.samples.chunks(BLOCK) {
         host.play(block, &[BLOCK]);
@@ -95,7 +91,7 @@ fn nothing_is_sent_while_bypassed() {
     host.set("Bypass", 1.0);
     host.play(&[0.0; BLOCK], &[BLOCK]);
     let osc = json!({"enabled": true, "address": receiver.local_addr().unwrap()});
-    host.load(&state(json!({"version": 1, "rig": {"osc": osc}})));
+    host.load(&state_of(&json!({"version": 1, "rig": {"osc": osc}})));
     let hears_within =
         |time| receiver.set_read_timeout(Some(time)).and_then(|()| receiver.recv(&mut [0; 2048])).is_ok();
     assert!(!hears_within(Duration::from_millis(300)));

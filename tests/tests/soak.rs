@@ -5,16 +5,14 @@
 
 use std::time::{Duration, Instant};
 
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::gui::PluginGui;
 use clack_extensions::render::RenderMode;
 use souffleur_demo::Plan;
 use souffleur_host_tests::host::{Host, LARGEST_BLOCK};
 use souffleur_host_tests::process::{descriptor_count, eventually, heap_bytes, resident_bytes, threads};
 use souffleur_host_tests::take::{TAKE, state_with, state_with_set};
+use souffleur_host_tests::window::Frame;
 use souffleur_song::{Edition, SetList, Song};
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
-use x11rb::rust_connection::RustConnection;
 
 const DEFAULT_MINUTES: f64 = 4.0;
 const LONGEST_ROUND_MINUTES: f64 = 20.0;
@@ -35,8 +33,7 @@ const WINDOW_BYTES: usize = 100_000;
 
 struct Soak {
     host: Host,
-    x11: RustConnection,
-    frame: u32,
+    frame: Frame,
     random: fastrand::Rng,
     /// The demo's performance at each rate so far.
     takes: Vec<(u32, Vec<f32>)>,
@@ -47,18 +44,14 @@ struct Soak {
 
 impl Soak {
     fn new() -> Self {
-        let (x11, screen) = x11rb::connect(None).expect("this test needs a display");
-        let (frame, root) = (x11.generate_id().unwrap(), x11.setup().roots[screen].root);
-        x11.create_window(0, frame, root, 0, 0, 640, 420, 0, WindowClass::INPUT_OUTPUT, 0, &CreateWindowAux::new())
-            .unwrap();
-        x11.map_window(frame).unwrap().check().unwrap();
+        let frame = Frame::new(640, 420);
         let mut rates_hz = RATES_HZ.to_vec();
         rates_hz.sort_unstable();
         rates_hz.dedup();
         let perform = |rate_hz| souffleur_demo::perform(&TAKE.song, &Plan { rate_hz, ..souffleur_demo::plan() });
         let takes = rates_hz.into_iter().map(|rate_hz| (rate_hz, perform(rate_hz).samples)).collect();
         let random = fastrand::Rng::with_seed(8);
-        Self { host: Host::default(), x11, frame, random, takes, rate_hz: 0, sample: 0, has_locked: false }
+        Self { host: Host::default(), frame, random, takes, rate_hz: 0, sample: 0, has_locked: false }
     }
 
     fn activate(&mut self, rate_hz: u32, mode: RenderMode) {
@@ -82,29 +75,16 @@ impl Soak {
     }
 
     fn open_editor(&mut self) -> PluginGui {
-        let plugin = self.host.instance.plugin_handle();
-        let gui: PluginGui = plugin.get_extension().unwrap();
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
-        // SAFETY: the frame outlives the editor.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.frame.into())) }.unwrap();
+        let gui = self.frame.embed(&mut self.host);
         // Hosts take their time.
         std::thread::sleep(Duration::from_millis(300));
-        gui.show(&plugin).unwrap();
+        gui.show(&self.host.instance.plugin_handle()).unwrap();
         let is_drawn = eventually(|| {
             self.host.idle();
-            let image = self.x11.get_image(ImageFormat::Z_PIXMAP, self.frame, 0, 0, 640, 64, !0).unwrap();
-            image.reply().unwrap().data.chunks(4).any(|pixel| pixel[0] > 128)
+            self.frame.shows_editor()
         });
         assert!(is_drawn);
         gui
-    }
-
-    fn close_editor(&mut self, gui: PluginGui) {
-        gui.destroy(&self.host.instance.plugin_handle());
-        // So that the next editor is not taken for drawn.
-        let black = x11rb::protocol::xproto::ChangeWindowAttributesAux::new().background_pixel(0);
-        self.x11.change_window_attributes(self.frame, &black).unwrap();
-        self.x11.clear_area(false, self.frame, 0, 0, 0, 0).unwrap().check().unwrap();
     }
 
     fn scene(&mut self, state: &[u8], seconds: f64, has_editor: bool) {
@@ -119,7 +99,7 @@ impl Soak {
         let editor_s = (seconds * 0.3).min(5.0);
         let gui = has_editor.then(|| self.open_editor());
         self.play(editor_s);
-        gui.into_iter().for_each(|gui| self.close_editor(gui));
+        gui.into_iter().for_each(|gui| gui.destroy(&self.host.instance.plugin_handle()));
         self.play(seconds * 0.3 - editor_s);
     }
 
@@ -212,9 +192,9 @@ fn memory_stays_flat_and_nothing_is_left() {
     // Hosts should close the editor first. Not all do.
     soak.open_editor();
     std::thread::sleep(Duration::from_millis(100));
-    let Soak { host, x11, frame, .. } = soak;
+    let Soak { host, frame, .. } = soak;
     drop(host);
-    assert!(eventually(|| x11.query_tree(frame).unwrap().reply().unwrap().children.is_empty()));
+    assert!(eventually(|| frame.is_empty()));
     assert!(eventually(|| threads() == threads_before), "{:?}", threads());
     println!("{minutes} minutes of audio took {:.0} s", start.elapsed().as_secs_f64());
 }

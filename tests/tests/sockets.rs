@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde_json::json;
 use souffleur_host_tests::host::Host;
+use souffleur_host_tests::take::state_of;
 
 fn threads_and_sockets() -> [usize; 2] {
     let count = |folder| fs::read_dir(folder).unwrap().flatten();
@@ -28,8 +29,7 @@ fn each_has_a_thread_and_a_socket_only_while_it_is_on() {
     let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap().local_addr().unwrap().port();
     let state = |on: bool| {
         let osc = json!({"enabled": on, "address": receiver.local_addr().unwrap()});
-        let ours = json!({"version": 1, "rig": {"osc": osc, "page": {"enabled": on, "port": port}}}).to_string();
-        json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().into_bytes()
+        state_of(&json!({"version": 1, "rig": {"osc": osc, "page": {"enabled": on, "port": port}}}))
     };
     let before = threads_and_sockets();
     let mut host = Host::default();

@@ -1,25 +1,20 @@
 //! Alone in its process, so that the threads can be counted.
-#![cfg(target_os = "linux")]
-
-use std::time::Duration;
+#![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use clack_extensions::render::RenderMode;
 use souffleur_host_tests::host::Host;
+use souffleur_host_tests::process::{eventually, threads};
 use souffleur_host_tests::take::TAKE;
-
-fn thread_count() -> usize {
-    std::fs::read_dir("/proc/self/task").unwrap().count()
-}
 
 #[test]
 fn no_thread_outlives_the_plugin() {
-    let before = thread_count();
+    let before = threads().len();
     for _ in 0..20 {
         let mut host = Host::default();
         host.load(include_bytes!("../data/state-1.json"));
         host.activate(48_000, RenderMode::Realtime);
         host.play(&[0.1; 4800], &[480]);
-        assert!(thread_count() > before);
+        assert!(threads().len() > before);
     }
     // Unloaded while it learns a take.
     let mut host = Host::default();
@@ -30,9 +25,5 @@ fn no_thread_outlives_the_plugin() {
     host.play(TAKE.until(0.05), &[4096]);
     drop(host);
     // The kernel lists a joined thread for a moment longer.
-    let gone = (0..500).any(|_| {
-        std::thread::sleep(Duration::from_millis(10));
-        thread_count() == before
-    });
-    assert!(gone);
+    assert!(eventually(|| threads().len() == before));
 }

@@ -4,17 +4,17 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::LazyLock;
 
 use serde_json::json;
+use souffleur_host_tests::heap;
 use souffleur_host_tests::midi::{self, BEAT_KEY, LINE_KEY, Midi};
 use souffleur_host_tests::take::{TAKE, state_of, state_with_set};
-use souffleur_host_tests::{files, heap};
+use souffleur_host_tests::vst3::new_component;
 use souffleur_song::{Edition, Mark, SetList};
 use vst3::Steinberg::Vst::SpeakerArr::{kMono, kStereo};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComWrapper, Interface};
+use vst3::{Class, ComPtr, ComWrapper};
 
 const BLOCK: usize = 1024;
 
@@ -121,19 +121,12 @@ impl Host {
     }
 
     fn with_state(state: Vec<u8>, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> Self {
-        // SAFETY: the library is our own plugin.
-        static LIBRARY: LazyLock<libloading::Library> =
-            LazyLock::new(|| unsafe { libloading::Library::new(files::plugin_library()) }.unwrap());
         let events = Vec::with_capacity(BLOCK).into();
         let lists = ComWrapper::new(Lists { state, events, ..Lists::default() });
         *lists.queue.borrow_mut() = lists.as_com_ref().map(|queue| queue.as_ptr());
-        let (mut inputs, mut outputs, mut object) = (inputs.to_vec(), outputs.to_vec(), null_mut());
+        let (mut inputs, mut outputs, component) = (inputs.to_vec(), outputs.to_vec(), new_component());
         // SAFETY: the calls of a VST3 host, in their order, with pointers that outlive them.
         unsafe {
-            let entry = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap();
-            let (class, interface) = (b"SouffleurFollows".as_ptr().cast(), IComponent::IID.as_ptr().cast());
-            assert_eq!(ComPtr::from_raw(entry()).unwrap().createInstance(class, interface, &mut object), kResultOk);
-            let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             let processor = component.cast::<IAudioProcessor>().unwrap();
             let mut setup = ProcessSetup {
                 processMode: ProcessModes_::kOffline as int32,

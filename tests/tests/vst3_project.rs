@@ -3,16 +3,14 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
-use std::ptr::null_mut;
-use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use souffleur_host_tests::files;
 use souffleur_host_tests::take::{state_of, state_with_set};
+use souffleur_host_tests::vst3::new_component;
 use souffleur_song::{Edition, SetList};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComWrapper, Interface};
+use vst3::{Class, ComPtr, ComWrapper};
 
 const SAMPLE: &[u8] = include_bytes!("../data/state-1.json");
 const NEXT_SONG: ParamID = 1_217_200_865;
@@ -91,16 +89,9 @@ struct Host {
 
 impl Host {
     fn new() -> Self {
-        // SAFETY: the library is our own plugin.
-        static LIBRARY: LazyLock<libloading::Library> =
-            LazyLock::new(|| unsafe { libloading::Library::new(files::plugin_library()) }.unwrap());
-        let (project, mut object) = (ComWrapper::new(Project::default()), null_mut());
+        let (project, component) = (ComWrapper::new(Project::default()), new_component());
         // SAFETY: the calls of a VST3 host, in their order, with pointers that outlive them.
         unsafe {
-            let entry = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap();
-            let (class, interface) = (b"SouffleurFollows".as_ptr().cast(), IComponent::IID.as_ptr().cast());
-            assert_eq!(ComPtr::from_raw(entry()).unwrap().createInstance(class, interface, &mut object), kResultOk);
-            let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             component.cast::<IEditController>().unwrap().setComponentHandler(project.as_com_ref().unwrap().as_ptr());
             Self { component, project }
         }

@@ -12,7 +12,7 @@ use chromium::Chromium;
 use clack_extensions::render::RenderMode;
 use serde_json::{Value, json};
 use souffleur_host_tests::host::Host;
-use souffleur_host_tests::take::TAKE;
+use souffleur_host_tests::take::{TAKE, state_of};
 use souffleur_song::{Song, read_lyrics};
 
 const TOKEN: &str = "0123456789abcdefghjkmnpqrs";
@@ -49,8 +49,7 @@ impl Stage {
 
     fn load(&mut self, song: &Song, token: &str) {
         let page = json!({"enabled": true, "port": self.port, "token": token});
-        let ours = json!({"version": 1, "song": song, "rig": {"page": page}}).to_string();
-        self.host.load(json!({"version": "0.1.0", "params": {}, "fields": {"souffleur": ours}}).to_string().as_bytes());
+        self.host.load(&state_of(&json!({"version": 1, "song": song, "rig": {"page": page}})));
     }
 
     fn open(&mut self, name: &str) {
