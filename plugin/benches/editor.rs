@@ -3,9 +3,15 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
+use cpu_time::ThreadTime;
 use souffleur_song::{Edition, Source};
 
 const BUDGET: Duration = Duration::from_millis(2);
+const SIZE: [f32; 2] = [1920.0, 1080.0];
+
+fn percentile(times: &mut [Duration], percent: usize) -> Duration {
+    *times.select_nth_unstable((times.len() - 1) * percent / 100).1
+}
 
 fn main() -> ExitCode {
     let score = Source::new("demo", &include_bytes!("../../assets/demo/amazing-grace.musicxml")[..]);
@@ -17,12 +23,15 @@ fn main() -> ExitCode {
         ("long lines", souffleur_song::read_lyrics(&long_lines).expect("these are lyrics").into()),
     ];
     let mut is_within_budget = true;
-    println!("song\tpage\tmedian ms\t99th percentile ms");
+    println!("song\tpage\tmedian ms\t99th percentile ms\tlongest ms\t99th percentile by the clock ms");
     for (name, edition) in songs {
-        for (page, mut times) in souffleur_plugin::time_frames(edition, [1920.0, 1080.0]) {
-            times.sort();
-            let [median, slow] = [50, 99].map(|percent| times[times.len() * percent / 100]);
-            println!("{name}\t{page}\t{:.2}\t{:.2}", 1e3 * median.as_secs_f64(), 1e3 * slow.as_secs_f64());
+        // The clock also counts the time in which other programs have the processor.
+        let by_clock = souffleur_plugin::time_frames(edition.clone(), SIZE);
+        let by_processor = souffleur_plugin::time_frames_by(|| ThreadTime::now().as_duration(), edition, SIZE);
+        for ((page, mut times), (_, mut clock_times)) in by_processor.into_iter().zip(by_clock) {
+            let [median, slow, longest] = [50, 99, 100].map(|percent| percentile(&mut times, percent));
+            let row = [median, slow, longest, percentile(&mut clock_times, 99)];
+            println!("{name}\t{page}\t{}", row.map(|time| format!("{:.2}", 1e3 * time.as_secs_f64())).join("\t"));
             is_within_budget &= median < BUDGET;
         }
     }

@@ -27,4 +27,4 @@ mod testing;
 mod worker;
 
 #[doc(hidden)]
-pub use editor::bench::time_frames;
+pub use editor::bench::{time_frames, time_frames_by};

@@ -35,7 +35,17 @@ impl GuiContextInner for IdleHost {
 
 /// For each page, how long each frame took to lay out and tessellate while the song, with a cue on each line, was
 /// followed from start to end.
-pub fn time_frames(mut edition: Edition, size: [f32; 2]) -> Vec<(&'static str, Vec<Duration>)> {
+pub fn time_frames(edition: Edition, size: [f32; 2]) -> Vec<(&'static str, Vec<Duration>)> {
+    let start = Instant::now();
+    time_frames_by(|| start.elapsed(), edition, size)
+}
+
+/// As [`time_frames`], by another `clock`, such as the thread's processor time.
+pub fn time_frames_by(
+    clock: impl Fn() -> Duration,
+    mut edition: Edition,
+    size: [f32; 2],
+) -> Vec<(&'static str, Vec<Duration>)> {
     let song = Arc::new(edition.song.clone());
     let anchors = (0..song.lyrics.lines.len()).filter_map(|line| Anchor::of(&song, Mark::Line(line)));
     edition.setup.cues.extend(anchors.map(|at| Cue { at, send: CueMessage::Program { channel: 1, program: 0 } }));
@@ -59,11 +69,11 @@ pub fn time_frames(mut edition: Edition, size: [f32; 2]) -> Vec<(&'static str, V
 
         let input =
             RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, Vec2::from(size))), ..RawInput::default() };
-        let start = Instant::now();
+        let start = clock();
         let mut output = context.run_ui(input, |ui| screen.show(ui, &inputs, &ParamSetter::new(&IdleHost)));
         output.textures_delta.clear();
         std::hint::black_box(context.tessellate(output.shapes, output.pixels_per_point));
-        start.elapsed()
+        clock() - start
     };
     let pages = PAGES.iter().map(|entry| {
         screen.take(Route::To(entry.id));
