@@ -64,7 +64,7 @@ impl Frame {
         count(&self.pixels(), colour)
     }
 
-    /// By the lamp in the top bar.
+    /// By the mark of the chosen view in the top bar.
     pub fn shows_editor(&self) -> bool {
         count(&self.top_rows(64), LIMELIGHT) > 20
     }

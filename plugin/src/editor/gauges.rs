@@ -71,7 +71,7 @@ impl Gauges {
         let (text, colour) = match self.level_db {
             _ if self.clip_left_s > 0.0 => ("Clipping".into(), ALARM),
             0.0 => ("Silent".into(), FAINT),
-            level_db => (format!("{} dB", (level_db + METER_FLOOR_DB).round() as i32), GOOD),
+            level_db => (format!("{} dB", (level_db + METER_FLOOR_DB).round() as i32).replace('-', "−"), GOOD),
         };
         canvas.meter(canvas.cut_bottom(&mut rect, 7.0, 8.0), self.level_db / -METER_FLOOR_DB, colour);
         canvas.text(rect, Align2::LEFT_BOTTOM, &text, canvas.bold(19.0), if colour == GOOD { TEXT } else { colour });

@@ -80,7 +80,9 @@ impl Page for LiveView {
 fn hints(canvas: &Canvas, body: &mut Rect, lost_cues: usize, scene: &mut Scene) {
     let snapshot = scene.snapshot;
     if let Some(message) = &scene.font_warning {
-        canvas.text(canvas.cut_bottom(body, 18.0, 0.0), Align2::CENTER_CENTER, message, canvas.bold(13.0), ALARM);
+        let text = canvas.wrap(message, canvas.bold(13.0), ALARM, body.width(), 2);
+        let row = canvas.cut_bottom(body, text.size().y / canvas.unit + 2.0, 0.0);
+        canvas.painter.galley(row.center() - text.size() / 2.0, text, ALARM);
     }
     let unseen = snapshot.song.as_ref().filter(|_| !scene.shared.document.lock().guesses_seen);
     let guesses = unseen.map_or(0, |song| song.guesses.len());

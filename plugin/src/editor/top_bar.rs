@@ -17,6 +17,8 @@ const TAB_PADDING_UNITS: f32 = 20.0;
 const NAME_UNITS: f32 = 100.0;
 /// With less, the name gives way to the title.
 const NAME_AND_TITLE_UNITS: f32 = 300.0;
+/// With less, the lamp does too, and the title is set smaller.
+const LAMP_AND_TITLE_UNITS: f32 = 160.0;
 
 /// `shown` is `None` while a song is being chosen.
 pub(super) fn show(
@@ -55,14 +57,17 @@ pub(super) fn show(
 
     let divider = canvas.cut_right(&mut rect, 8.0, 6.0).shrink2(egui::vec2(0.0, 8.0 * canvas.unit));
     canvas.painter.vline(divider.center().x, divider.y_range(), (1.0, HOVERED));
-    let lamp = canvas.cut_left(&mut rect, 22.0, 10.0);
-    canvas.painter.circle_stroke(lamp.center(), 10.0 * canvas.unit, (1.5 * canvas.unit, LIMELIGHT));
-    canvas.painter.circle_filled(lamp.center(), 5.0 * canvas.unit, LIMELIGHT);
+    let is_roomy = rect.width() > LAMP_AND_TITLE_UNITS * canvas.unit;
+    if is_roomy || title.is_empty() {
+        let lamp = canvas.cut_left(&mut rect, 22.0, 10.0);
+        canvas.painter.circle_stroke(lamp.center(), 10.0 * canvas.unit, (1.5 * canvas.unit, LIMELIGHT));
+        canvas.painter.circle_filled(lamp.center(), 5.0 * canvas.unit, LIMELIGHT);
+    }
     let title_units = canvas.wrap(title, canvas.regular(18.0), MUTED, rect.width(), 1).size().x / canvas.unit;
     if rect.width() / canvas.unit > (NAME_UNITS + title_units).min(NAME_AND_TITLE_UNITS) {
         let name = canvas.text(rect, Align2::LEFT_CENTER, "Souffleur", canvas.bold(18.0), TEXT);
         rect.min.x = name.right() + 16.0 * canvas.unit;
     }
-    canvas.text(rect, Align2::LEFT_CENTER, title, canvas.regular(18.0), MUTED);
+    canvas.text(rect, Align2::LEFT_CENTER, title, canvas.regular(if is_roomy { 18.0 } else { 16.0 }), MUTED);
     route
 }

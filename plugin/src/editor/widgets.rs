@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use egui::text::LayoutJob;
 use egui::{
     Align2, Color32, CursorIcon, FontId, Rect, Response, ScrollArea, Sense, TextEdit, Ui, UiBuilder, pos2, vec2,
 };
@@ -182,6 +183,14 @@ impl Canvas<'_> {
         self.painter.galley(place.min, galley, colour);
     }
 
+    /// Running text with each row centred. It takes its room from the top of `rect`.
+    pub(super) fn centred(&self, rect: &mut Rect, text: &str, font: FontId, colour: Color32) {
+        let mut job = LayoutJob::simple(text.to_owned(), font, colour, rect.width().max(1.0));
+        (job.halign, job.wrap.max_rows) = (egui::Align::Center, 4);
+        let galley = self.painter.layout_job(job);
+        self.painter.galley(self.cut_top(rect, galley.size().y / self.unit, 16.0).center_top(), galley, colour);
+    }
+
     /// A message on a tinted ground, which is `cut` from `rect` and given back. Its right end is left for buttons.
     pub(super) fn banner(
         &self,
@@ -202,7 +211,8 @@ impl Canvas<'_> {
     pub(super) fn placeholder(&self, rect: Rect, heading: &str, text: &str) {
         let (above, below) = rect.split_top_bottom_at_fraction(0.46);
         self.text(above, Align2::CENTER_BOTTOM, heading, self.bold(20.0), TEXT);
-        let galley = self.wrap(text, self.regular(14.0), MUTED, (0.9 * rect.width()).min(460.0 * self.unit), 4);
-        self.painter.galley(below.center_top() + vec2(-galley.size().x / 2.0, 8.0 * self.unit), galley, MUTED);
+        let size = vec2((0.9 * rect.width()).min(460.0 * self.unit), below.height());
+        let mut column = Align2::CENTER_TOP.align_size_within_rect(size, below).translate(vec2(0.0, 8.0 * self.unit));
+        self.centred(&mut column, text, self.regular(14.0), MUTED);
     }
 }

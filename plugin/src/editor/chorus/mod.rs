@@ -161,11 +161,7 @@ impl ChorusView {
         canvas.text(heading, Align2::CENTER_CENTER, "Many takes, one song", canvas.bold(26.0), TEXT);
         let text = "Give Souffleur a backing track, the takes and the lyrics. It lines the singers up, and you \
             place them on a stage, phrase by phrase.";
-        let mut centred = |text: &str, colour| {
-            let galley = canvas.wrap(text, canvas.regular(15.0), colour, column.width(), 4);
-            let place = canvas.cut_top(&mut column, galley.size().y / unit, 16.0);
-            canvas.painter.galley(place.center() - galley.size() / 2.0, galley, colour);
-        };
+        let mut centred = |text: &str, colour| canvas.centred(&mut column, text, canvas.regular(15.0), colour);
         centred(text, MUTED);
         self.problem.iter().for_each(|problem| centred(problem, ALARM));
         let can_retry = self.problem.is_some() && self.remembered.is_some();

@@ -161,7 +161,7 @@ impl Words {
             self.correction = keys::press(&self.correction, name);
         }
         canvas.fill(field, BACKGROUND);
-        let hint = ("Spell it as it sounds, or use the keys", canvas.regular(16.0));
+        let hint = ("Spell it as it sounds", canvas.regular(16.0));
         widgets::text_field(ui, unit, field, hint, &mut self.correction, LONGEST_CORRECTION);
         revision
     }

@@ -100,6 +100,17 @@ impl Rig {
         target
     }
 
+    /// The texts that end in an ellipsis, or reach beyond the window's sides.
+    pub(super) fn cut_short(&mut self) -> Vec<String> {
+        self.find("");
+        let (shapes, sides) = (self.frame(Vec::new()), egui::Rangef::new(0.0, self.size.x));
+        let is_cut = |shape: &&TextShape| {
+            let place = shape.galley.rect.translate(shape.pos.to_vec2());
+            shape.galley.elided || !sides.contains(place.left()) || !sides.contains(place.right())
+        };
+        shapes.iter().filter(is_cut).map(|shape| shape.galley.text().to_owned()).collect()
+    }
+
     pub(super) fn colours(&mut self, word: &str) -> Vec<egui::Color32> {
         self.find(word).unwrap().galley.job.sections.iter().map(|section| section.format.color).collect()
     }

@@ -182,3 +182,53 @@ fn the_browser_opens_a_song_and_bad_files_leave_it_loaded() {
     assert_eq!(rig.shared.document.lock().song, Some(song));
     assert!(!rig.shared.song_edited.load(Relaxed));
 }
+
+#[test]
+fn no_label_is_cut_short_in_the_smallest_window() {
+    let (folder, mut cut) = (tempfile::tempdir().unwrap(), Vec::new());
+    let with_song = ["Settings", "Lyrics", "Pronunciation", "green", "Song", "Add lyrics file"];
+    let tours = [
+        (None, &["Live", "Takes", "Listen", "Chorus", "New chorus", "Set list", "Add songs", "Open song"][..]),
+        (Some(testing::song()), &with_song),
+        (Some(testing::song()), &["Rig", "Accompaniment", "Cues", "OSC", "Pedals", "Screens and OSC", "Tempo map"]),
+        (Some(words_alone()), &["Set list", "Add the open song", "Save list", "Live", "Stage"]),
+    ];
+    for (song, clicks) in tours {
+        let mut rig = Rig::new(song.clone(), 10.5);
+        (rig.size, rig.screen.browser.folder) = (MIN_SIZE, Some(folder.path().into()));
+        if song.is_some() {
+            rig.settle();
+        }
+        for label in clicks {
+            rig.click(label);
+            cut.extend(rig.cut_short().into_iter().map(|text| (label, text)));
+        }
+    }
+    // Of a section, only the opening words are meant to be shown.
+    cut.retain(|(_, text)| !text.starts_with("one two") && !text.starts_with("north south"));
+    assert_eq!(cut, []);
+}
+
+#[test]
+fn the_longest_settings_fit_the_smallest_window_and_can_be_reset() {
+    let mut rig = Rig::new(None, 0.0);
+    let Inputs { threshold, voice_sensitivity, line_lead_ms, key, tuning, lead_ms, .. } = &rig.inputs;
+    for param in [
+        threshold.as_ptr(),
+        voice_sensitivity.as_ptr(),
+        line_lead_ms.as_ptr(),
+        key.as_ptr(),
+        tuning.as_ptr(),
+        lead_ms.as_ptr(),
+    ] {
+        // SAFETY: the parameters outlive the call.
+        unsafe { param._internal_set_normalized_value(1.0) };
+    }
+    rig.size = MIN_SIZE;
+    rig.clicks(&["Settings", "Reset"]);
+    assert_eq!(rig.cut_short(), [""; 0]);
+    assert_eq!(
+        rig.host.0.lock()[..],
+        [(rig.inputs.threshold.as_ptr(), rig.inputs.threshold.default_normalized_value())]
+    );
+}

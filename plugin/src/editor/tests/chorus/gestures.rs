@@ -113,3 +113,16 @@ fn singers_are_sorted_filtered_and_compared() {
     let shares: Vec<u32> = shares.collect();
     assert!(shares.len() == 2 && shares.iter().all(|&share| share > 80), "{shares:?}");
 }
+
+#[test]
+fn no_label_is_cut_short_in_the_smallest_window() {
+    let folder = folder();
+    project(folder.path(), &["Ada"], true);
+    let mut choir = Choir::prepared(folder.path());
+    choir.size = MIN_SIZE;
+    let cut = ["Arrange", "Add all", "Practice", "Sources", "Export"].map(|label| {
+        choir.click(label);
+        choir.cut_short()
+    });
+    assert!(cut.iter().all(Vec::is_empty), "{cut:?}");
+}
