@@ -8,6 +8,7 @@ mod highlight;
 mod network;
 pub(crate) mod offline;
 mod readout;
+mod reckoning;
 mod rival;
 pub(crate) mod scout;
 mod searched;
@@ -17,7 +18,6 @@ mod trellis;
 mod units;
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use souffleur_listen::{Frame, Voice};
 use souffleur_song::{Pronunciation, Song};
@@ -25,6 +25,7 @@ use souffleur_song::{Pronunciation, Song};
 use self::harmony::{ByChord, Harmony};
 use self::highlight::Highlight;
 use self::network::{Entry, Network};
+use self::reckoning::Reckoning;
 use self::rival::{RIVAL_WORDS, Rival};
 use self::searched::{Searched, Snapshot};
 use self::singer::{Chances, Singer, Summary};
@@ -46,6 +47,8 @@ const OBSCURE_JUMP_SHARE: f32 = 0.01;
 const JUMPS_PER_S: f32 = 0.0002;
 const JUMPS_PER_S_BETWEEN_LINES: f32 = 0.0005;
 const SLIPS_PER_S: f32 = 0.001;
+/// Words that could not be made out were most likely sung all the same.
+const SLIPS_PER_LOST_S: f32 = 0.02;
 const FRESH_STARTS_PER_S: f32 = 0.02;
 const FRESH_STARTS_PER_LOST_S: f32 = 0.5;
 const LOSSES_PER_S: f32 = 0.005;
@@ -102,8 +105,7 @@ struct Take {
     probation: Probation,
     /// The pause in which the singer is awaited, until they have come in.
     awaited_in: Option<u32>,
-    sure_words_begun: u32,
-    unsure_sung_s: f32,
+    reckoning: Reckoning,
     confidence: f32,
 }
 
@@ -131,8 +133,7 @@ impl Take {
             highlight: Highlight::new(),
             probation: Probation::default(),
             awaited_in: Some(0),
-            sure_words_begun: 0,
-            unsure_sung_s: 0.0,
+            reckoning: Reckoning::new(0),
             confidence: 0.0,
         }
     }
@@ -140,11 +141,6 @@ impl Take {
     /// With a singer whose words are hard to make out, the order of the song is a better guide than the sounds.
     fn clarity(&self) -> f32 {
         1.0 - ((self.obscurity - HARMLESS_OBSCURITY) / OBSCURITY_RANGE).clamp(0.0, 1.0)
-    }
-
-    /// The counts of words that can have begun without a jump since we were last sure.
-    fn expected(&self) -> Range<u32> {
-        self.sure_words_begun.saturating_sub(2)..self.sure_words_begun + 4 + (3.0 * self.unsure_sung_s.min(20.0)) as u32
     }
 }
 
@@ -178,7 +174,8 @@ impl WordFollower {
 
     /// What was heard so far was only noise. It changes nothing once the singer has been found.
     pub(crate) fn wait_afresh(&mut self) {
-        if let Some(words_begun) = self.take.awaited_in.filter(|_| self.take.unsure_sung_s < LONGEST_NOISE_S) {
+        if let Some(words_begun) = self.take.awaited_in.filter(|_| self.take.reckoning.unsure_sung_s < LONGEST_NOISE_S)
+        {
             self.wait_after(words_begun);
         }
     }
@@ -190,7 +187,7 @@ impl WordFollower {
             singer,
             centre: words_begun,
             awaited_in: Some(words_begun),
-            sure_words_begun: words_begun,
+            reckoning: Reckoning::new(words_begun),
             ..Take::new(&self.network, &self.rival_network)
         };
         self.take.column.wait_in(pause);
@@ -247,15 +244,15 @@ impl WordFollower {
         let boldness = OBSCURE_JUMP_SHARE.powf(1.0 - take.clarity());
         let jumps_per_s = boldness * (JUMPS_PER_S + JUMPS_PER_S_BETWEEN_LINES * take.between_lines);
         let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
-        let slip = boldness * SLIPS_PER_S * DT_S * presence;
+        let slip = (boldness * SLIPS_PER_S + SLIPS_PER_LOST_S * take.lost) * DT_S * presence;
         // Chatter before the song can fit some of the words, and must not use up the chance of the start.
         if let Some(words_begun) = take.awaited_in {
             let fresh_start = (FRESH_STARTS_PER_S + FRESH_STARTS_PER_LOST_S * take.lost) * DT_S * presence;
             take.column
                 .enter(&[Entry { state: network.pause_after(words_begun), share: 1.0 }], fresh_start / take.scale);
         }
-        let (searched, expected, column) = (&mut self.searched, take.expected(), &mut take.column);
-        searched.look_around(network, column, &take.word_masses, [take.centre, take.sure_words_begun]);
+        let (searched, expected, column) = (&mut self.searched, take.reckoning.expected(), &mut take.column);
+        searched.look_around(network, column, &take.word_masses, [take.centre, take.reckoning.sure_words_begun]);
         searched.enter(network, column, 0..u32::MAX, jump / take.scale);
         searched.enter(network, column, expected, slip / take.scale);
         let likelihood = searched.step(network, column, likelihoods, take.scale / (1.0 + jump + slip)).max(1e-20);

@@ -5,7 +5,6 @@ use souffleur_listen::simd;
 use super::WordFollower;
 use super::highlight::NEAR_WORDS;
 use super::trellis::Likelihoods;
-use crate::DT_S;
 
 /// The newest frame is itself 20 ms old, and a word lit a moment early reads as on time.
 const LEAD_FRAMES: usize = 3;
@@ -34,14 +33,14 @@ impl WordFollower {
         let mut best = (take.centre, 0.0);
         for (count, &own) in (0_u32..).zip(&take.word_masses).filter(|(_, own)| **own > 1e-3) {
             let favour = if count.abs_diff(take.centre) <= 3 { INCUMBENT_FAVOUR } else { 1.0 };
-            let favour = favour * if take.expected().contains(&count) { EXPECTED_FAVOUR } else { 1.0 };
+            let favour = favour * if take.reckoning.expected().contains(&count) { EXPECTED_FAVOUR } else { 1.0 };
             let mass = favour * (own + mass_near(&take.word_masses, count, 2));
             if mass > best.1 {
                 best = (count, mass);
             }
         }
         if best.0.abs_diff(take.centre) > NEAR_WORDS {
-            if take.expected().contains(&best.0) { take.probation.acquit() } else { take.probation.leap() }
+            if take.reckoning.expected().contains(&best.0) { take.probation.acquit() } else { take.probation.leap() }
         }
         take.centre = best.0;
     }
@@ -81,9 +80,8 @@ impl WordFollower {
         let chance = (near * (1.0 - take.lost)).min(0.9999);
         let odds = (chance / (1.0 - chance)).powf(CALIBRATION_POWER) * CALIBRATION_ODDS;
         take.confidence = take.probation.temper(odds / (1.0 + odds), presence * 0.7);
-        take.unsure_sung_s += presence * DT_S;
+        take.reckoning.step(presence, (take.confidence > SURE).then_some(lit));
         if take.confidence > SURE {
-            (take.sure_words_begun, take.unsure_sung_s) = (lit, 0.0);
             take.awaited_in.take_if(|awaited| awaited.abs_diff(lit) > NEAR_WORDS);
         }
     }
