@@ -14,6 +14,7 @@ mod place;
 mod plugin;
 mod prepare;
 mod remote;
+mod restored;
 mod revise;
 mod rig;
 mod shared;

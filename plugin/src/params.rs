@@ -18,8 +18,6 @@ const TUNING_BY_EAR: i32 = -51;
 const LINE_LEAD_MS: i32 = 400;
 /// Some hosts know a parameter by its index, so the other inputs come after the outputs.
 const INPUTS_BEFORE_OUTPUTS: usize = 8;
-const STEP_IDS: [&str; 6] =
-    ["next_line", "previous_line", "next_section", "previous_section", "next_song", "previous_song"];
 
 #[derive(Params)]
 pub(crate) struct Inputs {
@@ -108,6 +106,7 @@ impl From<&Inputs> for Controls {
                 &inputs.previous_song,
             ]
             .map(BoolParam::value),
+            restored_steps: [false; _],
             hold: inputs.hold.value(),
             bypass: inputs.bypass.value(),
             lead_s: f64::from(inputs.lead_ms.value()) / 1000.0,
@@ -115,11 +114,6 @@ impl From<&Inputs> for Controls {
             settings,
         }
     }
-}
-
-/// A step that was saved while pressed must not be taken again when the project opens.
-pub(crate) fn forget_steps(state: &mut PluginState) {
-    state.params.retain(|id, _| !STEP_IDS.contains(&id.as_str()));
 }
 
 fn as_percent(param: FloatParam) -> FloatParam {
@@ -201,6 +195,7 @@ unsafe impl Params for Parameters {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.shared.restored_steps.note(&Controls::from(&self.inputs));
         state::load(&self.shared, fields);
     }
 }

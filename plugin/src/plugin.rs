@@ -9,7 +9,7 @@ use souffleur_follow::Engine;
 use crate::audio::{AudioThread, Controls, Playhead};
 use crate::audition::Speaker;
 use crate::editor::Window;
-use crate::params::{self, Parameters};
+use crate::params::Parameters;
 use crate::rig::Aux;
 use crate::shared::Shared;
 use crate::{entry, remote, worker};
@@ -58,10 +58,6 @@ impl Plugin for Souffleur {
         self.params.clone()
     }
 
-    fn filter_state(state: &mut PluginState) {
-        params::forget_steps(state);
-    }
-
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let shared = self.shared.clone();
         Box::new(move |MarkDirty| {
@@ -95,7 +91,7 @@ impl Plugin for Souffleur {
         let Some(audio) = &mut self.audio else { return ProcessStatus::Normal };
         let transport = context.transport();
         let playhead = transport.pos_samples().map(|sample| Playhead { sample, rolling: transport.playing });
-        let controls = Controls::from(&self.params.inputs);
+        let controls = self.shared.restored_steps.mark(|| Controls::from(&self.params.inputs));
         // The framework has copied the input to the output already, and we only read it.
         let channels = buffer.as_slice_immutable();
         let mut outputs = ports.outputs.iter_mut().map(Buffer::as_slice);

@@ -40,6 +40,8 @@ pub(crate) struct Controls {
     pub restart: bool,
     /// In the order of [`Action::STEPS`].
     pub steps: [bool; Action::STEPS.len()],
+    /// Switched on by a saved state, and so no press.
+    pub restored_steps: [bool; Action::STEPS.len()],
     pub hold: bool,
     pub bypass: bool,
     pub lead_s: f64,
@@ -215,7 +217,7 @@ impl AudioThread {
     fn notice_presses(&mut self, controls: &Controls) {
         let pressed_before = std::mem::replace(&mut self.steps_pressed, controls.steps);
         for (index, action) in Action::STEPS.into_iter().enumerate() {
-            if controls.steps[index] && !pressed_before[index] {
+            if controls.steps[index] && !pressed_before[index] && !controls.restored_steps[index] {
                 self.act(action);
             }
         }

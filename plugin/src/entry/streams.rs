@@ -19,7 +19,8 @@ pub(crate) fn load(
     restore: impl FnOnce(&[u8]) -> bool,
 ) -> bool {
     let bytes = read_all(length, read);
-    let is_taken = bytes.as_deref().is_some_and(|bytes| bytes.len() <= MOST_READ_BYTES && restore(bytes));
+    let readable = bytes.as_deref().filter(|bytes| bytes.len() <= MOST_READ_BYTES);
+    let is_taken = readable.is_some_and(|bytes| shared.restored_steps.around(|| restore(bytes)));
     let is_empty = bytes.as_ref().is_some_and(Vec::is_empty);
     let kept = bytes.map_or(Kept::Incomplete, |bytes| Kept::Whole(Arc::new(bytes)));
 

@@ -25,6 +25,7 @@ use crate::audition::Audition;
 use crate::jobs::Jobs;
 use crate::outputs::Outbox;
 use crate::remote::Remote;
+use crate::restored::RestoredSteps;
 use crate::rig::{Action, Inbox, Rig};
 use crate::sung::Trail;
 
@@ -77,6 +78,7 @@ pub(crate) struct Shared {
     pub offline: AtomicBool,
     pub stalled: AtomicBool,
     pub audio_fault: AtomicBool,
+    pub restored_steps: RestoredSteps,
     /// The bits of the highest sample since the editor last looked. Positive floats sort like their bits.
     peak_bits: AtomicU32,
     song_id: AtomicU64,
@@ -115,6 +117,7 @@ impl Shared {
             offline: false.into(),
             stalled: false.into(),
             audio_fault: false.into(),
+            restored_steps: RestoredSteps::default(),
             peak_bits: 0.into(),
             song_id: NO_SONG.into(),
             wiring_id: 0.into(),

@@ -90,6 +90,22 @@ fn parameters_and_pedals_step_through_the_list_and_stop_at_its_ends() {
 }
 
 #[test]
+fn a_step_that_was_saved_while_pressed_comes_back_and_is_not_taken_again() {
+    let songs = || vec![words("A"), words("B"), words("C")];
+    let mut pressed = bouncing(json!({}), songs());
+    pressed.set("Next song", 1.0);
+    pressed.play(&MOMENT, &[512]);
+    let mut host = bouncing(json!({}), songs());
+    host.load(pressed.save().to_string().as_bytes());
+    host.play(&MOMENT, &[512]);
+    assert_eq!((title(&mut host), host.value("Next song")), ("B".into(), 1.0));
+    host.set("Next song", 0.0);
+    host.play(&MOMENT, &[512]);
+    press(&mut host, "Next song");
+    assert_eq!(title(&mut host), "C");
+}
+
+#[test]
 fn a_program_change_picks_a_song_and_its_echo_picks_none() {
     let mut songs = vec![words("A"), words("B"), words("C"), words("D")];
     songs[3].program = Some(40);
