@@ -16,7 +16,7 @@ const SWITCHES_PER_S: f32 = 0.5;
 const FRAMES_PER_UPDATE: u32 = 25;
 
 /// The network is mostly right, so the bias goes only part of the way.
-const BIAS_SHARE: f32 = 0.3;
+const BIAS_SHARE: f32 = 0.5;
 
 pub(crate) struct Presence {
     histogram: [f32; BINS],

@@ -41,12 +41,14 @@ const FIRST_USUAL_FRAMES: f32 = 500.0;
 const MOST_USUAL_FRAMES: f32 = 4000.0;
 /// How far a phone is judged against how often it is heard in this song, and not in training.
 const USUAL_SHARE: f32 = 0.8;
-const OBSCURE_WEIGHT: f32 = 0.33;
+const OBSCURE_WEIGHT: f32 = 0.4;
 /// What a wholly new frame counts for, with a clear singer.
-const CLEAR_WEIGHT: f32 = 0.58;
+const CLEAR_WEIGHT: f32 = 0.66;
 const OTHER_SOUND_CHANCE: f32 = 0.1;
-const PRESENCE_WEIGHT: f32 = 0.2;
-const LEAST_VOICE_RATIO: f32 = 0.05;
+const PRESENCE_WEIGHT: f32 = 0.15;
+/// The model has learnt to overhear a crowd, and so doubts a soft verse in one.
+const FAINT_VOICE_BIAS: f32 = 0.6;
+const LEAST_VOICE_RATIO: f32 = 0.2;
 /// A crowd or a reverberant tail can sound like a voice all through a pause.
 const LEAST_PAUSE_RATIO: f32 = 0.1;
 const AD_LIB_COST: f32 = 0.4;
@@ -105,7 +107,7 @@ impl Ear {
         }
         let phone_weight = (OBSCURE_WEIGHT + clarity * (CLEAR_WEIGHT - OBSCURE_WEIGHT))
             * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
-        let silent = chances[PAUSE] / (chances[PAUSE] + voiced * voice_bias.exp());
+        let silent = chances[PAUSE] / (chances[PAUSE] + voiced * (voice_bias + FAINT_VOICE_BIAS).exp());
 
         let by_part: [[f32; PHONE_NAMES.len()]; 2] =
             [1, 0].map(|before| std::array::from_fn(|phone| ratios[(2 * phone).saturating_sub(before)]));

@@ -8,8 +8,8 @@ pub(super) const BIN_HZ: f32 = ANALYSIS_RATE_HZ as f32 / LONG_WINDOW as f32;
 const STATES_PER_OCTAVE: f32 = 12.0 * PITCH_STEPS_PER_SEMITONE as f32;
 const HARMONICS: usize = 12;
 const TOP_HZ: f32 = 5_000.0;
-/// Peaks below this count for less, or the bass would be the melody.
-const BASS_HZ: f32 = 100.0;
+/// Peaks below this count for less, or the bass would be the melody. A low man's voice goes down to about here.
+const BASS_HZ: f32 = 80.0;
 /// Amplitudes are raised to this power, so that one strong formant does not outvote the other harmonics.
 const COMPRESSION: f32 = 0.75;
 /// Above C#4, salience loses this much of its logarithm in each octave: a high peak is more often a harmonic.

@@ -11,7 +11,7 @@ const LEAST_PITCH_CHANCE: f32 = 1e-3;
 const LEAST_VOICING_CHANCE: f32 = 0.01;
 /// The network's say beside salience. Its errors last for many frames, so each frame counts for less than it claims.
 const NETWORK_FIT_WEIGHT: f32 = 0.5;
-const NETWORK_VOICING_WEIGHT: f32 = 0.25;
+const NETWORK_VOICING_WEIGHT: f32 = 0.5;
 /// -80 dB full scale: below this nobody sings, whatever the noise resembles.
 pub(super) const SILENT_PEAK: f32 = 1e-4;
 /// The end of a note is still being described this long after the input fell silent.
