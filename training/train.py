@@ -100,6 +100,7 @@ class Trainer:
         self.adam.step()
         with torch.no_grad():
             for matrix, momentum in zip(self.matrices, self.momenta):
+                assert matrix.grad is not None
                 momentum.lerp_(matrix.grad, 0.07)
                 update = orthogonalised(matrix.grad.lerp(momentum, 0.93))
                 matrix.mul_(1 - 0.03 * MATRIX_RATE * rate).sub_(update, alpha=MATRIX_RATE * rate)
