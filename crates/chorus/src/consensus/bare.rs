@@ -10,7 +10,9 @@ use crate::{Audio, Cancelled, LineUp, Progress, Sung};
 
 /// The best of all offsets and keys of some other song stays below these clarities.
 const CLEAR_BY_TAKES: f32 = 7.0;
-const CLEAR_BY_BACKING: f32 = 3.6;
+const CLEAR_BY_BACKING: f32 = 3.8;
+/// A voice that sings nothing of what the placed takes do is more likely of another song.
+const CLEAR_BY_BACKING_AGAINST_TAKES: f32 = 4.5;
 
 /// The offset and key of each `bare` voice, or `None` for one that does not clearly sing this song.
 ///
@@ -35,6 +37,7 @@ pub fn line_up_voices(
         return Ok(found);
     }
     let harmony = Template::of_backing(backing, &|_| tell(left.len()))?;
+    let least_clarity = if takes.is_empty() { CLEAR_BY_BACKING } else { CLEAR_BY_BACKING_AGAINST_TAKES };
     while !left.is_empty() {
         let leader = left.remove(0);
         let mut group = vec![(leader, LineUp::new(0.0, 0))];
@@ -42,7 +45,7 @@ pub fn line_up_voices(
         let beside_leader =
             |(voice, line_up): &(usize, LineUp)| Placed::new(bare[*voice], line_up, bare[leader].moments.len());
         let best = harmony.best_match(&group.iter().map(beside_leader).collect::<Vec<_>>());
-        let Some(best) = best.filter(|best| best.clarity >= CLEAR_BY_BACKING) else { continue };
+        let Some(best) = best.filter(|best| best.clarity >= least_clarity) else { continue };
         for (voice, own) in group {
             let semitones = (own.semitones + best.line_up.semitones + 5).rem_euclid(12) - 5;
             found[voice] = Some(LineUp::new(own.offset_s + best.line_up.offset_s, semitones));
