@@ -31,7 +31,7 @@ const HOP_CHANGE: f32 = 0.3;
 /// The rival may also sit out, so that a long rest is no evidence for the song.
 const RIVAL_RESTS_PER_S: f32 = 0.3;
 /// Nepers, so that old evidence fades.
-const HANDICAP_PER_S: f32 = 0.3;
+const HANDICAP_PER_S: f32 = 0.5;
 
 pub(crate) struct NotePassage {
     events: Events,
@@ -93,8 +93,8 @@ impl NoteEar {
 #[repr(C, align(64))]
 struct Stretch {
     rival_keys: ByKey,
-    rival: [ByKey; NEAR_CELLS],
-    /// For each speed, against the rival.
+    rival: [[ByKey; NEAR_CELLS]; SPEEDS.len()],
+    /// Against the rival.
     odds: [[ByKey; NEAR_CELLS]; SPEEDS.len()],
 }
 
@@ -103,6 +103,7 @@ pub(crate) struct NoteScout {
     calibration: Calibration,
     stretches: Vec<Stretch>,
     total_odds: f32,
+    rival_speeds: [f32; SPEEDS.len()],
     rival_keys: ByKey,
     rival_resting: f32,
     rival_mass: f32,
@@ -114,6 +115,7 @@ impl NoteScout {
             calibration: Calibration::new(&passage.events),
             stretches: vec![Stretch::default(); passage.cells.len().div_ceil(NEAR_CELLS)],
             total_odds: 0.0,
+            rival_speeds: [0.0; _],
             rival_keys: [0.0; _],
             rival_resting: 1.0,
             rival_mass: 1.0,
@@ -142,7 +144,10 @@ impl NoteScout {
         let resting = self.rival_resting / self.rival_mass;
         let landing = (hop * (1.0 - NEAR_HOP_SHARE) * (1.0 - resting) + switch * resting) * per_cell;
         let stay = (1.0 - hop - switch) / self.rival_mass;
-        let mut hopping = Sweep::new(steps_at_any_speed(), stay, [0.0; _]);
+        let mut rivals = SPEEDS.map(|(speed, _)| Sweep::new(steady_steps(speed), stay, [0.0; _]));
+        let speed_shares: [f32; SPEEDS.len()] = std::array::from_fn(|index| {
+            (HOP_CHANGE * SPEEDS[index].1 + (1.0 - HOP_CHANGE) * self.rival_speeds[index] / self.rival_mass) / total
+        });
 
         let keep = (-HANDICAP_PER_S * BLOCK_S).exp() / self.rival_mass.max(self.total_odds / MOST_ODDS);
         let mut sweeps = SPEEDS.map(|(speed, chance)| {
@@ -154,18 +159,22 @@ impl NoteScout {
         let (rest, onset_scale) = (block.rest(), (1.0 - ONSET_DOUBT) / self.calibration.ordinary_onset());
         let mut sustain = [0.0; _];
         let mut likelihoods = [[0.0; _]; NEAR_CELLS];
-        self.rival_keys = [0.0; _];
+        (self.rival_keys, self.rival_speeds) = ([0.0; _], [0.0; _]);
         for (cells, stretch) in cells.chunks(NEAR_CELLS).zip(&mut self.stretches) {
             let likelihoods = &mut likelihoods[..cells.len()];
             for (likelihood, cell) in likelihoods.iter_mut().zip(cells) {
                 *likelihood = cell.likelihood(events, block, onset_scale, rest, &mut sustain);
             }
             let near_hop = hop * NEAR_HOP_SHARE / self.rival_mass / cells.len() as f32;
-            (hopping.inflow, hopping.total) = (likely_keys.map(|share| share * landing), [0.0; _]);
-            simd::add_scaled(&mut hopping.inflow, near_hop, &stretch.rival_keys);
-            hopping.run(&mut stretch.rival, likelihoods);
-            stretch.rival_keys = hopping.total;
-            simd::add_scaled(&mut self.rival_keys, 1.0, &hopping.total);
+            let mut inflow = likely_keys.map(|share| share * landing);
+            simd::add_scaled(&mut inflow, near_hop, &std::mem::take(&mut stretch.rival_keys));
+            for (speed, (sweep, masses)) in rivals.iter_mut().zip(&mut stretch.rival).enumerate() {
+                (sweep.inflow, sweep.total) = (inflow.map(|mass| mass * speed_shares[speed]), [0.0; _]);
+                sweep.run(masses, likelihoods);
+                simd::add_scaled(&mut stretch.rival_keys, 1.0, &sweep.total);
+                self.rival_speeds[speed] += simd::sum(&sweep.total);
+            }
+            simd::add_scaled(&mut self.rival_keys, 1.0, &stretch.rival_keys);
             for (sweep, odds) in sweeps.iter_mut().zip(&mut stretch.odds) {
                 sweep.run(odds, likelihoods);
             }
@@ -183,11 +192,4 @@ fn steady_steps(speed: f32) -> [f32; 4] {
     let chances: [f32; 4] = std::array::from_fn(|cells| simd::exp(-(cells as f32 - speed).powi(2) * 2.0) + 0.003);
     let total: f32 = chances.iter().sum();
     chances.map(|chance| chance / total)
-}
-
-/// The rival hops too often for a steady speed to matter.
-fn steps_at_any_speed() -> [f32; 4] {
-    let mut chances = [0.0; _];
-    SPEEDS.iter().for_each(|&(speed, chance)| simd::add_scaled(&mut chances, chance, &steady_steps(speed)));
-    chances
 }

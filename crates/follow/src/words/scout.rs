@@ -16,7 +16,7 @@ use crate::recognise::{Entries, MOST_ODDS};
 
 /// More than one song's rival has, because a list may hold several languages.
 const RIVAL_WORDS: usize = 200;
-const CLARITY: f32 = 0.7;
+const CLARITY: f32 = 0.4;
 /// Nepers, so that old evidence fades.
 const HANDICAP_PER_S: f32 = 0.2;
 
