@@ -32,6 +32,9 @@ const HOP_CHANGE: f32 = 0.3;
 const RIVAL_RESTS_PER_S: f32 = 0.3;
 /// Nepers, so that old evidence fades.
 const HANDICAP_PER_S: f32 = 0.5;
+/// While no note, hit or voice is heard there is nothing to recognise, and a scout that has found nothing sleeps.
+const SLEEP_AFTER_S: f32 = 2.0;
+const IDLE_LEVEL: f32 = 0.3;
 
 pub(crate) struct NotePassage {
     events: Events,
@@ -54,11 +57,13 @@ pub(crate) struct NoteEar {
     /// The block's mean spectrum and chroma.
     typical: Evidence,
     block_frames: usize,
+    /// Since the last note, hit or voice.
+    idle_s: f32,
 }
 
 impl NoteEar {
     pub(crate) fn new(texture: Texture) -> Self {
-        Self { ear: Ear::new(texture), block: Evidence::NONE, typical: Evidence::NONE, block_frames: 0 }
+        Self { ear: Ear::new(texture), block: Evidence::NONE, typical: Evidence::NONE, block_frames: 0, idle_s: 0.0 }
     }
 
     pub(crate) fn texture(&self) -> Texture {
@@ -78,8 +83,9 @@ impl NoteEar {
         }
         let frame = self.texture().frame_of_notes(band, vocal);
         self.ear.hearing.track_tuning(&frame, tuning_cents);
-        let voice = self.texture().has_voice.then_some(voice);
-        self.block.add(&self.ear.hear(&frame, beat, voice));
+        let evidence = self.ear.hear(&frame, beat, self.texture().has_voice.then_some(voice));
+        self.idle_s = if evidence.busy.max(voice.1.chance) < IDLE_LEVEL { self.idle_s + DT_S } else { 0.0 };
+        self.block.add(&evidence);
         self.block_frames += 1;
         if self.block_frames == BLOCK_FRAMES {
             self.typical.spectrum = self.block.spectrum.map(|sum| sum / BLOCK_FRAMES as f32);
@@ -128,7 +134,9 @@ impl NoteScout {
     pub(crate) fn step(&mut self, ears: &mut [NoteEar], entries: Entries, settings: &Settings) -> f32 {
         let NotePassage { events, cells, texture } = &*self.passage;
         let ear = ears.iter_mut().find(|ear| ear.texture() == *texture && ear.block_frames == BLOCK_FRAMES);
-        let Some(NoteEar { block, typical, ear, .. }) = ear.filter(|_| !cells.is_empty()) else {
+        let has_found_something = self.total_odds > self.rival_mass;
+        let is_awake = |ear: &&mut NoteEar| !cells.is_empty() && (ear.idle_s < SLEEP_AFTER_S || has_found_something);
+        let Some(NoteEar { block, typical, ear, .. }) = ear.filter(is_awake) else {
             return self.total_odds / self.rival_mass;
         };
         let any_key = keys_around(WRITTEN_KEY, WRITTEN_KEY_CHANCE);

@@ -107,7 +107,7 @@ pub(super) struct Network {
     pub entries: Vec<Entry>,
     /// For each count of words begun, and one more.
     first_states: Vec<usize>,
-    pub states_between_lines: Vec<usize>,
+    between_lines: Vec<usize>,
 }
 
 impl Dwell {
@@ -194,6 +194,11 @@ impl Network {
     pub(super) fn states_of(&self, counts: Range<u32>) -> Range<usize> {
         let [first, end] = [counts.start, counts.end].map(|count| self.first_states[self.counts().min(count as usize)]);
         first..end
+    }
+
+    pub(super) fn states_between_lines(&self, counts: &Range<usize>) -> &[usize] {
+        let rank = |count: usize| self.between_lines.partition_point(|&state| state < self.first_states[count]);
+        &self.between_lines[rank(counts.start)..rank(counts.end)]
     }
 
     /// Where a singer waits who has begun this many words.
@@ -328,7 +333,7 @@ impl Builder {
                 }
             }
             network.first_states.resize(state.words_begun as usize + 1, index);
-            network.states_between_lines.extend(state.dwell.is_between_lines().then_some(index));
+            network.between_lines.extend(state.dwell.is_between_lines().then_some(index));
             let first = network.edges.len() as u32;
             network.edges.extend(edges);
             network.states.push(State { edges: first..network.edges.len() as u32, ..state });
