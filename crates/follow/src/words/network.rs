@@ -178,10 +178,7 @@ impl Network {
         if states.len() == self.states.len() {
             return self.links.each_ref().map(Vec::as_slice);
         }
-        self.links.each_ref().map(|links| {
-            let [first, end] = [states.start, states.end].map(|to| links.partition_point(|link| link.to < to as u32));
-            &links[first..end]
-        })
+        self.links.each_ref().map(|links| among(links, states, |link| link.to as usize))
     }
 
     /// How many different counts of words begun there are.
@@ -196,9 +193,8 @@ impl Network {
         first..end
     }
 
-    pub(super) fn states_between_lines(&self, counts: &Range<usize>) -> &[usize] {
-        let rank = |count: usize| self.between_lines.partition_point(|&state| state < self.first_states[count]);
-        &self.between_lines[rank(counts.start)..rank(counts.end)]
+    pub(super) fn between_lines_in(&self, states: &Range<usize>) -> &[usize] {
+        among(&self.between_lines, states, |&state| state)
     }
 
     /// Where a singer waits who has begun this many words.
@@ -208,10 +204,15 @@ impl Network {
     }
 
     pub(super) fn entries_in(&self, states: Range<usize>) -> &[Entry] {
-        let [first, end] =
-            [states.start, states.end].map(|state| self.entries.partition_point(|entry| entry.state < state));
-        &self.entries[first..end]
+        among(&self.entries, &states, |entry| entry.state)
     }
+}
+
+/// Of `items`, which are in the order of their states, those that belong to `states`.
+#[inline(always)]
+fn among<'a, T>(items: &'a [T], states: &Range<usize>, state_of: impl Fn(&T) -> usize) -> &'a [T] {
+    let [first, end] = [states.start, states.end].map(|state| items.partition_point(|item| state_of(item) < state));
+    &items[first..end]
 }
 
 fn scaled(edges: &[Edge], factor: f32) -> impl Iterator<Item = Edge> + '_ {

@@ -29,20 +29,20 @@ impl WordFollower {
             let states = self.network.states_of(count as u32..count as u32 + 1);
             take.word_masses[count] = masses[states].iter().sum::<f32>() * scale;
         }
-        let pauses = self.searched.counts().iter().flat_map(|counts| self.network.states_between_lines(counts));
+        let pauses = self.searched.states().iter().flat_map(|states| self.network.between_lines_in(states));
         take.between_lines = pauses.map(|&state| masses[state]).sum::<f32>() * scale;
-        let mut best = (take.centre, 0.0);
+        let (expected, mut best) = (take.reckoning.expected(), (take.centre, 0.0));
         for count in self.searched.counts().iter().cloned().flatten().filter(|&count| take.word_masses[count] > 1e-3) {
             let (own, count) = (take.word_masses[count], count as u32);
             let favour = if count.abs_diff(take.centre) <= 3 { INCUMBENT_FAVOUR } else { 1.0 };
-            let favour = favour * if take.reckoning.expected().contains(&count) { EXPECTED_FAVOUR } else { 1.0 };
+            let favour = favour * if expected.contains(&count) { EXPECTED_FAVOUR } else { 1.0 };
             let mass = favour * (own + mass_near(&take.word_masses, count, 2));
             if mass > best.1 {
                 best = (count, mass);
             }
         }
         if best.0.abs_diff(take.centre) > NEAR_WORDS {
-            if take.reckoning.expected().contains(&best.0) { take.probation.acquit() } else { take.probation.leap() }
+            if expected.contains(&best.0) { take.probation.acquit() } else { take.probation.leap() }
         }
         take.centre = best.0;
     }

@@ -53,6 +53,10 @@ impl Searched {
         self.patrol.ranges()
     }
 
+    pub(super) fn states(&self) -> &[Range<usize>] {
+        &self.states
+    }
+
     /// Chooses the states of this frame. `word_masses` are by the count of words begun.
     pub(super) fn look_around(&mut self, network: &Network, column: &mut Column, word_masses: &[f32], near: [u32; 2]) {
         if self.frames_to_turn == 0 && !self.patrol.is_whole() {
