@@ -8,6 +8,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 import phones
+import precision
 from envelope import POINTS, Utterance
 
 # A sentence: for each word, its pronunciations.
@@ -52,7 +53,7 @@ class Aligner:
             # Moving the formants lets a net trained on adults hear children.
             warped = np.clip(np.rint(bands * random.uniform(0.88, 1.06)).astype(int), 0, bands[-1])
             batch = torch.from_numpy(inputs[rows[:, None] + CONTEXT]) @ torch.eye(len(bands))[:, warped]
-            with torch.autocast("cpu"):
+            with precision.fastest():
                 logits = self.net(batch.flatten(1))
             torch.nn.functional.cross_entropy(logits.float(), torch.from_numpy(labels[rows]).long()).backward()
             optimiser.step()
@@ -65,7 +66,7 @@ class Aligner:
         `stand_ins` names, for a phone that the net never learnt, the phones that it sounds like.
         """
         rows = np.arange(len(utterance.envelope))[:, None] + 9 + CONTEXT
-        with torch.no_grad(), torch.autocast("cpu"):
+        with torch.no_grad(), precision.fastest():
             logits = self.net(torch.from_numpy(features(utterance)[rows]).flatten(1))
         scores = logits.float().log_softmax(1).numpy() - 0.6 * self.log_prior
         for phone, alike in (stand_ins or {}).items():

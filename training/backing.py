@@ -143,9 +143,13 @@ def pieces(wave: Wave) -> Iterator[Wave]:
 def main(root: Path, work: Path) -> None:
     recorded = [*Path("/usr/share/games/singularity/music").glob("*.ogg"), *Path("/usr/share/asterisk/moh").iterdir()]
     recorded += Path("/usr/share/hyperrogue/music").glob("*.ogg")
+    metal = sorted(Path("/usr/share/games/fretsonfire/data/songs").glob("*/*/song.ogg"))
     pool = list(made_up(np.random.default_rng(1), work))
     for path in sorted(recorded):
         pool += pieces(load(path))
+    for path in metal:
+        band, guitar = load(path), load(path.with_name("guitar.ogg"))
+        pool += pieces(band[: len(guitar)] + guitar[: len(band)])
     for path in sorted((root / "CC0-midis" / "midis").glob("*.mid")):
         pool += pieces(render(path).sum(axis=1))
     np.save(

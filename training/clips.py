@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import scipy.fft
@@ -13,6 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 import features
+import phones
 import venue
 from corpora import RATE_HZ, Wave
 from envelope import Utterance
@@ -23,7 +25,9 @@ from voices import CLIP_FRAMES, CLIP_SAMPLES, Voice, as_recorded, as_song, clear
 LOOK_AHEAD_S = 0.1
 FRAMES = CLIP_SAMPLES // features.HOP
 STEPS_PER_DB = 3
-LANGUAGE_SHARES = {"en": 0.8, "ja": 0.05, "es": 0.05, "de": 0.05, "fr": 0.05}
+# Of all clips: real English singing, of which there is an hour, by two singers.
+SONG_SHARE = 0.17
+LANGUAGE_SHARES = {"en": 0.64, "ja": 0.05, "es": 0.07, "de": 0.04, "fr": 0.07, "it": 0.04, "pt": 0.03, "zh": 0.06}
 _HZ = np.fft.rfftfreq(CLIP_SAMPLES, 1 / RATE_HZ).astype(np.float32)
 _EQ_KNOTS_HZ = np.geomspace(40, 8000, 96)
 _EQ_KNOT_OF_BIN = np.minimum(np.searchsorted(_EQ_KNOTS_HZ, _HZ), 95)
@@ -31,6 +35,7 @@ _EQ_KNOT_OF_BIN = np.minimum(np.searchsorted(_EQ_KNOTS_HZ, _HZ), 95)
 _LOUDNESS_WEIGHT = _HZ**2 / (_HZ**2 + 150**2)
 _PITCH_CLASS = np.rint(12 * np.log2(np.maximum(_HZ, 1) / 440) + 69).astype(int)[800:12000] % 12
 Spectrum = NDArray[np.complex64]
+Label = TypeVar("Label", bound=np.generic)
 
 
 class Stage(Enum):
@@ -49,6 +54,11 @@ class Clip:
 
 def is_held_back(speaker: str) -> bool:
     return speaker.startswith(("libri", "ocean")) and zlib.crc32(speaker.encode()) % 16 == 0
+
+
+def described(labels: NDArray[Label]) -> NDArray[Label]:
+    """From a label every 10 ms to the one that each frame's output describes."""
+    return np.asarray(labels[np.maximum(2 * np.arange(1, FRAMES + 1) - round(LOOK_AHEAD_S * 100), 0)])
 
 
 def equaliser(random: Generator, size_db: float, low_cut_hz: float) -> Floats:
@@ -94,6 +104,8 @@ class Studio:
                 spoken += [u for u in pickle.load(file) if is_held_back(u.speaker) == held_back]
         self.sung: list[Utterance] = [] if held_back else pickle.loads((work / "singing.pkl").read_bytes())
         spoken += [utterance for utterance in self.sung if len(utterance.segments)]
+        has_songs = not held_back and (work / "songs.pkl").exists()
+        self.songs: list[Utterance] = pickle.loads((work / "songs.pkl").read_bytes()) if has_songs else []
         self.vowels = clear_vowels(spoken)
         by_language = defaultdict(list)
         for utterance in spoken:
@@ -122,7 +134,17 @@ class Studio:
             return as_recorded(random, utterance)
         if kind < 0.16 and self.sung:
             return as_recorded(random, self.sung[random.integers(len(self.sung))])
+        if kind < 0.16 + SONG_SHARE and self.songs:
+            return self.sung_passage()
         return as_song(random, utterance, self.vowels, scale)
+
+    def sung_passage(self) -> Voice:
+        """The stems are mostly silence, so a few passages are drawn until one has words."""
+        for _ in range(5):
+            voice = as_recorded(self.random, self.songs[self.random.integers(len(self.songs))])
+            if np.mean((voice.states > 0) & (voice.states < phones.UNLABELLED)) > 0.25:
+                break
+        return voice
 
     def band(self) -> tuple[Spectrum, Floats]:
         """An accompaniment and its scale: a singer in tune shares harmonics with the band, which is the hard case."""
@@ -183,5 +205,4 @@ class Studio:
         # The level reference usually remembers something louder from before the clip.
         earlier_db = 10 * np.log10(3 * np.mean(wave**2) + 1e-20) + self.random.choice([-60, 4, 6, 8, 11, 16])
         levels = np.rint(np.clip(-features.levels_db(wave, earlier_db) * STEPS_PER_DB, 0, 255)).astype(np.uint8)
-        described = np.maximum(2 * np.arange(1, FRAMES + 1) - round(LOOK_AHEAD_S * 100), 0)
-        return Clip(levels, voice.states[described], voice.f0_hz[described])
+        return Clip(levels, described(voice.states), described(voice.f0_hz))

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import gcd
@@ -29,6 +30,9 @@ def load(path: Path) -> Wave:
     """Mono samples at RATE_HZ."""
     if path.suffix == ".g722":
         return np.asarray(G722(RATE_HZ, 64000).decode(path.read_bytes()), np.float32) / np.float32(32768)
+    if path.suffix == ".m4a":
+        command = ["ffmpeg", "-v", "error", "-i", str(path), "-ac", "1", "-ar", str(RATE_HZ), "-f", "f32le", "-"]
+        return np.frombuffer(subprocess.run(command, check=True, capture_output=True).stdout, np.float32)
     samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
     common = gcd(rate, RATE_HZ)
     mono = samples.mean(axis=1)
@@ -60,7 +64,7 @@ def common_voice(root: Path, language: str) -> Iterator[Recording]:
     folder = root / "rsample-100-cv-corpus-6.1-2020-12-11" / language
     with open(folder / "validated.tsv", encoding="utf-8", newline="") as file:
         for row in csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
-            yield Recording(folder / "clips" / row[1], f"cv-{language}-{row[0][:8]}", language, row[2])
+            yield Recording(folder / "clips" / row[1], f"cv-{language}-{row[0][:8]}", language[:2], row[2])
 
 
 def asterisk(language: str) -> Iterator[Recording]:
@@ -82,6 +86,11 @@ def kerstin(root: Path) -> Iterator[Recording]:
 def japanese_words(root: Path) -> Iterator[Recording]:
     for path in sorted((root / "japanese-vocabulary-pronunciation-audio/lib/ogg").glob("*【*】.ogg"))[::3]:
         yield Recording(path, "tofugu", "ja", path.stem.split("【")[1].rstrip("】"))
+
+
+def mandarin_words(root: Path) -> Iterator[Recording]:
+    for path in sorted((root / "audio-cmn/96k/hsk").glob("cmn-??.mp3"))[::4]:
+        yield Recording(path, "audio-cmn", "zh", path.stem.removeprefix("cmn-"))
 
 
 def english(root: Path) -> list[Recording]:

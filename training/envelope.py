@@ -32,6 +32,8 @@ class Utterance:
     segments: NDArray[np.int32] = field(default_factory=lambda: np.zeros((0, 4), np.int32))
     # Only for real singing; 0 where there is no pitch.
     f0_hz: NDArray[np.float32] | None = None
+    # In place of segments, for a song that is labelled only in part: a phone state for each frame.
+    states: NDArray[np.uint8] | None = None
 
 
 def point_of(hz: NDArray[np.floating]) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""Labels the other languages, and the English that the lexicon lacks, with the plugin's own text-to-phoneme rules."""
+"""Labels the other languages, and the English that the lexicon lacks, by the plugin's rules where it has them."""
 
 import json
 import pickle
@@ -14,11 +14,12 @@ import torch
 
 import corpora
 import phones
+import spellings
 from aligner import Aligner, Sentence
 from envelope import analyse
 from label_english import lexicon_sentence, read_lexicon
 
-KEPT_SHARE = {"en": 0.93, "es": 0.85, "de": 0.85, "fr": 0.8, "ja": 0.85}
+KEPT_SHARE = {"en": 0.93, "es": 0.85, "de": 0.85, "fr": 0.8, "ja": 0.85, "it": 0.85, "pt": 0.8, "zh": 0.8}
 # The aligner learnt English only.
 STAND_INS = {"ue": "u i uh ih", "oe": "er uh ah", "x": "hh k g", "dx": "d r l"}
 # Utterances of a word or two are joined, or their clips would be mostly silence.
@@ -29,6 +30,9 @@ def pronounce(program: Path, recordings: list[corpora.Recording]) -> Iterator[tu
     recordings = [
         recording for recording in recordings if recording.path.is_file() and re.search(r"\w", recording.text)
     ]
+    if recordings[0].language in spellings.LANGUAGES:
+        yield from ((r, words) for r in recordings if (words := spellings.sentence(r.text, r.language)))
+        return
     with tempfile.NamedTemporaryFile("w", suffix=".txt", encoding="utf-8") as file:
         file.write("\n".join(" ".join(recording.text.split()) for recording in recordings))
         file.flush()
@@ -63,6 +67,9 @@ def main(root: Path, work: Path, program: Path) -> None:
         [*corpora.asterisk("fr"), *corpora.common_voice(root, "fr")],
         [*corpora.kerstin(root), *corpora.common_voice(root, "de")],
         [*corpora.japanese_words(root), *corpora.common_voice(root, "ja")],
+        [*corpora.asterisk("it"), *corpora.common_voice(root, "it")],
+        [*corpora.common_voice(root, "pt")],
+        [*corpora.mandarin_words(root), *corpora.common_voice(root, "zh-CN"), *corpora.common_voice(root, "zh-TW")],
         [recording for recording in corpora.librispeech(root) if not lexicon_sentence(lexicon, recording.text)],
     ):
         language, scored = recordings[0].language, []

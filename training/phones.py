@@ -12,6 +12,8 @@ INDEX = {phone: index for index, phone in enumerate(PHONES)}
 STATE_COUNT = 2 * len(PHONES) - 1
 # Marks a frame that holds a voice whose phone is not known.
 UNKNOWN_STATE = 255
+# Marks a frame of which nothing is known.
+UNLABELLED = 254
 
 _SPLIT_ARPABET = {
     "AA": "a",

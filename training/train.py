@@ -15,6 +15,7 @@ import features
 import model_file
 import net
 import phones
+import precision
 from clips import STEPS_PER_DB, Clip, Stage, Studio
 
 # No clip is used twice: hearing each three times was measured to teach the clips and not the phones.
@@ -47,17 +48,17 @@ def mask_bands(random: Generator, inputs: np.ndarray) -> None:
 
 
 def state_loss(log_states: Tensor, states: Tensor) -> Tensor:
-    unknown = states == phones.UNKNOWN_STATE
+    unknown = states >= phones.UNLABELLED
     picked = log_states.gather(1, states.masked_fill(unknown, 0)[:, None])[:, 0]
     some_voice = torch.log1p(1e-4 - picked.exp())
     # Consonants are brief, but they are what tells one word from the next.
     weight = torch.where((states > 2 * len(phones.VOWELS)) | (states % 2 == 1), 1.5, 1.0)
-    return -(torch.where(unknown, some_voice, picked * weight)).mean()
+    return -(torch.where(unknown, some_voice, picked * weight) * (states != phones.UNLABELLED)).mean()
 
 
 def losses(model: net.Net, inputs: np.ndarray, states: Tensor, f0_hz: Tensor) -> tuple[Tensor, Tensor, Tensor]:
     """For phones, pitch, and the newest phone."""
-    outputs = model(torch.from_numpy(inputs).bfloat16())[WARM_UP_FRAMES * inputs.shape[1] :]
+    outputs = model(torch.from_numpy(inputs).to(precision.DTYPE))[WARM_UP_FRAMES * inputs.shape[1] :]
     states, f0_hz = states[WARM_UP_FRAMES:].flatten(), f0_hz[WARM_UP_FRAMES:].flatten()
     log_states, log_pitches, log_newest = (part.float().log_softmax(1) for part in outputs.split(net.HEADS, 1))
     shift = net.LOOK_AHEAD_FRAMES * inputs.shape[1]
@@ -72,7 +73,7 @@ def losses(model: net.Net, inputs: np.ndarray, states: Tensor, f0_hz: Tensor) ->
 
 def orthogonalised(update: Tensor) -> Tensor:
     """Muon's step: Newton-Schulz iterations that even out the update's singular values."""
-    update = (update / (update.norm() + 1e-9)).bfloat16()
+    update = (update / (update.norm() + 1e-9)).to(precision.DTYPE)
     for _ in range(5):
         gram = update @ update.T
         update = torch.addmm(update, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), update, beta=3.4445)

@@ -18,6 +18,8 @@ CLIP_SAMPLES = 128_000
 CLIP_FRAMES = CLIP_SAMPLES // HOP
 UNKNOWN_PITCH = -1.0
 LONGEST_ATTACK_FRAMES = 6
+# Men who are played faster stand in for the women that the real singing lacks.
+HIGHEST_SPEED_NEPERS = {"pjs": 0.3, "lehrer": 0.3}
 _IS_VOWEL = np.array([phones.is_vowel(phone) for phone in range(len(phones.PHONES))])
 _IS_VOICED = _IS_VOWEL | [phones.is_sonorant(phone) for phone in range(len(phones.PHONES))]
 _IS_BUZZED = np.isin(phones.PHONES, ["b", "d", "g", "v", "dh", "z", "zh", "jh"])
@@ -36,7 +38,7 @@ class Voice:
 def loosened(random: Generator, segments: NDArray[np.integer], language: str) -> NDArray[np.integer]:
     """Five-vowel languages spread each vowel over its neighbours. The only real singing with phone labels is Japanese,
     and without this the net learns that whatever sounds like real singing has five vowels."""
-    if language not in ("ja", "es"):
+    if language not in ("ja", "es", "it"):
         return segments
     loose = segments.copy()
     for vowel, alike in _ALIKE.items():
@@ -66,10 +68,12 @@ def play_at(wave: NDArray[np.number], start: float, speed: float) -> Wave:
 
 def as_recorded(random: Generator, utterance: Utterance) -> Voice:
     frames = len(utterance.envelope)
-    speed = np.exp(random.uniform(-0.15, 0.3 if utterance.speaker == "pjs" else 0.15))
+    speed = np.exp(random.uniform(-0.15, HIGHEST_SPEED_NEPERS.get(utterance.speaker, 0.15)))
     start = int(random.integers(max(frames - int(CLIP_FRAMES * speed), 0) + 1))
     f0_hz = np.full(frames, UNKNOWN_PITCH) if utterance.f0_hz is None else utterance.f0_hz * speed
-    if len(utterance.segments):
+    if utterance.states is not None:
+        states = utterance.states
+    elif len(utterance.segments):
         states = states_of(loosened(random, utterance.segments, utterance.language), frames)
     else:
         loudness = utterance.envelope.max(axis=1)
@@ -192,7 +196,14 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
             pulses, setting.source, hz(keys), voicing.astype(np.float32), utterance.median_f0_hz, warp
         )
         wave = vocoder.with_loudness_of(pulses, wave) + np.float32(0.5) * vocoder.noise(random, breath)
-    if random.random() < 0.3:
+    if not rap and random.random() < 0.08:
+        # A congregation: men and women in octaves, each a little off in time, pitch and build.
+        for _ in range(random.integers(3, 7)):
+            own_keys = keys + random.choice([0, 12 if centre_key < 58 else -12]) + 0.25 * wander(random, CLIP_FRAMES, 20)
+            own_tone = tone[:, np.clip(np.arange(POINTS) + random.integers(-2, 3), 0, POINTS - 1)]
+            other = vocoder.harmonics(random, np.ascontiguousarray(own_tone), hz(own_keys), 1)
+            wave += np.roll(other, int(random.normal(200, 800))) * random.uniform(0.4, 1)
+    elif random.random() < 0.3:
         interval = random.choice([0, 0, 0, 0, 3, 4, -4, -5, 7, 12, -12])
         second = vocoder.harmonics(random, tone, hz(keys + interval + 0.15 * wander(random, CLIP_FRAMES, 15)), 1)
         wave += np.roll(second, random.integers(-300, 600)) * random.uniform(0.25, 0.65 if interval else 0.95)

@@ -1,0 +1,1 @@
+"""Makes the late ear from Whisper's encoder."""
