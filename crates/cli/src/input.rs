@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, arg, value_parser};
 use souffleur_listen::AudioFile;
-use souffleur_song::{Coverage, Language, Song};
+use souffleur_song::{Coverage, Pronunciation, Song, SungLanguage};
 
 const MOST_WORDS_NAMED: usize = 5;
 
@@ -18,10 +18,10 @@ pub(crate) fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a Path
 }
 
 pub(crate) fn language_argument() -> Arg {
-    let codes = PossibleValuesParser::new(Language::ALL.map(Language::code));
+    let codes = PossibleValuesParser::new(SungLanguage::all().map(SungLanguage::code));
     arg!(--language <CODE> "The language of the lyrics; without it, each line's is detected")
         .ignore_case(true)
-        .value_parser(codes.try_map(|code| Language::from_code(&code).ok_or("no such language")))
+        .value_parser(codes.try_map(|code| SungLanguage::from_code(&code).ok_or("no such language")))
 }
 
 pub(crate) fn paths<'a>(arguments: &'a ArgMatches, name: &str) -> impl Iterator<Item = &'a Path> + use<'a> {
@@ -33,14 +33,21 @@ pub(crate) fn with_song_files<'a>(inputs: &[&'a Path], arguments: &'a ArgMatches
     inputs.iter().copied().chain(path(arguments, "lyrics")).chain(paths(arguments, "take")).collect()
 }
 
-/// Names the words that cannot be listened for.
+/// Says which language the lyrics seem to be in, if that is one that cannot be pronounced.
+pub(crate) fn lacking_language(sung: &[Pronunciation]) -> Option<String> {
+    let (name, read_as) = sung.iter().find_map(|word| Some((word.lacking_language?, word.sung_language.name())))?;
+    Some(format!("seems to be in {name}, which has no rules here, and is read as {read_as}"))
+}
+
+/// Names a language that is lacking, and the words that cannot be listened for.
 pub(crate) fn song_warnings(song: &Song, path: &Path) -> Vec<String> {
     let sung = souffleur_song::pronounce(&song.lyrics);
-    let words = song.lyrics.words.iter().zip(sung).filter(|(_, sung)| sung.coverage == Coverage::Unpronounceable);
+    let words = song.lyrics.words.iter().zip(&sung).filter(|(_, sung)| sung.coverage == Coverage::Unpronounceable);
     let words: Vec<&str> = words.map(|(word, _)| word.text.as_str()).collect();
     let named = words[..words.len().min(MOST_WORDS_NAMED)].join(", ");
     let more = if words.len() > MOST_WORDS_NAMED { " and more; `souffleur inspect` lists them" } else { "" };
-    Vec::from_iter((!words.is_empty()).then(|| format!("{}: cannot be pronounced: {named}{more}", path.display())))
+    let unread = (!words.is_empty()).then(|| format!("{}: cannot be pronounced: {named}{more}", path.display()));
+    lacking_language(&sung).map(|lack| format!("{} {lack}", path.display())).into_iter().chain(unread).collect()
 }
 
 /// What was wrong with a recording that has been read to its end.

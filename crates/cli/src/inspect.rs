@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use clap::{ArgMatches, Command, arg};
 use serde_json::{Value, json};
 use souffleur_follow::{TakeSummary, take_summaries};
-use souffleur_song::{Coverage, Edition, Language, Lyrics, Pronunciation, Quarters, Song, Topic};
+use souffleur_song::{Coverage, Edition, Lyrics, Pronunciation, Quarters, Song, SungLanguage, Topic};
 
 use crate::failure::Outcome;
 use crate::terminal::{self, printable, printable_json};
@@ -36,11 +36,14 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     let lyrics = &song.lyrics;
     let words = lyrics.words.iter().zip(sung).enumerate().map(|(index, (word, sung))| {
         let phones = sung.variants.iter().map(|way| way.iter().map(|phone| phone.name()).collect::<Vec<_>>().join(" "));
-        let (line, language) = (line_number(lyrics, index), sung.language.code());
+        let (line, language) = (line_number(lyrics, index), sung.sung_language.code());
         let mut entry =
             json!({ "text": word.text, "line": line, "language": language, "phones": phones.collect::<Value>() });
         if !sung.phrases.is_empty() {
             entry["phrases"] = sung.phrases.iter().map(|phrase| &word.text[phrase.text.clone()]).collect();
+        }
+        if !sung.romanised.is_empty() {
+            entry["romanised"] = sung.romanised.as_str().into();
         }
         if let Some(time_s) = word.time_s {
             entry["time_s"] = time_s.into();
@@ -81,7 +84,8 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
         "fermatas": song.fermatas.len(),
         "parts": parts.collect::<Value>(),
         "sections": sections.collect::<Value>(),
-        "line_languages": line_languages(lyrics, sung).map(Language::code).collect::<Value>(),
+        "lacking_language": sung.iter().find_map(|word| word.lacking_language),
+        "line_languages": line_languages(lyrics, sung).map(SungLanguage::code).collect::<Value>(),
         "unpronounceable": unpronounceable.collect::<Value>(),
         "lines": song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Value>(),
     });
@@ -159,10 +163,11 @@ fn as_text(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
         rows.push(format!("guess     {}{option}", guess.text));
     }
     let lyrics = &song.lyrics;
-    for language in Language::ALL {
+    for language in SungLanguage::all() {
         let lines = line_languages(lyrics, sung).filter(|&other| other == language).count();
         rows.extend((lines > 0).then(|| format!("language  {} on {lines} lines", language.name())));
     }
+    rows.extend(input::lacking_language(sung).map(|lack| format!("language  the text {lack}")));
     rows.push(format!("lyrics    {} words on {} lines", lyrics.words.len(), lyrics.lines.len()));
     rows.extend(lyrics.lines.iter().zip(1..).map(|(line, number)| format!("{number:>8}  {}", lyrics.line_text(line))));
     for word in unpronounceable(sung) {
@@ -180,11 +185,12 @@ fn line_number(lyrics: &Lyrics, word: usize) -> usize {
 }
 
 /// The language that most of each line's words are in.
-fn line_languages(lyrics: &Lyrics, sung: &[Pronunciation]) -> impl Iterator<Item = Language> {
+fn line_languages(lyrics: &Lyrics, sung: &[Pronunciation]) -> impl Iterator<Item = SungLanguage> {
     lyrics.lines.iter().map(|line| {
-        let count =
-            |language: &Language| sung[line.words.clone()].iter().filter(|word| word.language == *language).count();
-        Language::ALL.into_iter().max_by_key(count).unwrap_or_default()
+        let count = |language: &SungLanguage| {
+            sung[line.words.clone()].iter().filter(|word| word.sung_language == *language).count()
+        };
+        SungLanguage::all().max_by_key(count).unwrap_or_default()
     })
 }
 

@@ -100,8 +100,9 @@ fn read(path: &Path, lyrics: Option<&Path>, arguments: &ArgMatches) -> Outcome<E
         let names: Vec<_> = edition.song.passages().into_iter().map(|passage| passage.name).collect();
         edition.setup.order = Some(given.find_each(&names, "section")?);
     }
-    let language = &mut edition.song.lyrics.language;
-    *language = arguments.get_one("language").copied().or(*language);
+    if let Some(&language) = arguments.get_one("language") {
+        edition.song.lyrics.choose_language(Some(language));
+    }
     edition.arranged().map_err(|cause| Failure::Input(format!("{}: {cause}", path.display())))?;
     Ok(edition)
 }

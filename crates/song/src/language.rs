@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-/// Stored as its [`code`](Self::code).
+/// Five of the languages; [`SungLanguage`](crate::SungLanguage) has them all. Stored as its [`code`](Self::code).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Language {
     #[default]

@@ -34,7 +34,7 @@ pub use edition::{Accompanist, Edition, SONG_FILE_EXTENSION, Setup, Source};
 pub use error::{ReadError, ReadErrorKind};
 pub use language::Language;
 pub use lyrics::{Chord, Line, Lyrics, Syllable, Word};
-pub use pronounce::{Coverage, Phone, Phrase, Pronunciation, pronounce};
+pub use pronounce::{Coverage, Phone, Phrase, Pronunciation, SungLanguage, pronounce};
 pub use read::{EXTENSIONS, read_bytes, read_bytes_with, read_file, read_lyrics};
 pub use reading::{Choices, Encoding, Guess, StackedLyrics, Topic};
 pub use set_list::{BrokenEntry, SET_LIST_EXTENSION, SetEntry, SetList};

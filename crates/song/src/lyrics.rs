@@ -9,7 +9,7 @@ use crate::{Language, Quarters};
 pub struct Lyrics {
     pub words: Vec<Word>,
     pub lines: Vec<Line>,
-    /// Set by the user. With `None`, it is detected line by line.
+    /// Set by the user. [`chosen_language`](Self::chosen_language) also knows those that this cannot hold.
     #[serde(default)]
     pub language: Option<Language>,
 }
@@ -27,6 +27,7 @@ pub struct Word {
     /// Their texts join to `text`. Empty when the word is not set to notes.
     pub syllables: Vec<Syllable>,
     /// The user's correction: a respelling in the word's language or in kana, or phone names between slashes.
+    /// It may [mark the song's language](Lyrics::choose_language) instead; [`correction`](Self::correction) tells.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pronunciation: Option<String>,
     /// When it came in the recording that the file was timed to: a hint of the pace, not a clock.

@@ -14,11 +14,12 @@ use crate::workspace::{COMMAND, PLUGIN, Workspace};
 
 const FOLDER: &str = "Souffleur-licences";
 /// Each file's path from the workspace's root, and its name as shipped.
-const NOTICES: [(&str, &str); 5] = [
+const NOTICES: [(&str, &str); 6] = [
     ("LICENSE-APACHE", "LICENSE-APACHE"),
     ("LICENSE-MIT", "LICENSE-MIT"),
     ("assets/lexicons/LICENSE-cmudict", "LICENSE-cmudict"),
     ("assets/lexicons/LICENSE-ipadic", "LICENSE-ipadic"),
+    ("assets/lexicons/LICENSE-pypinyin", "LICENSE-pypinyin"),
     ("assets/model/README.md", "voice-model.md"),
 ];
 const FONT_PACKAGE: &str = "damascene-fonts-inter";

@@ -128,14 +128,14 @@ impl Project {
     }
 }
 
-/// Without notes, times and chords. Japanese has no spaces, so it is cut into the parts at which a phrase may begin.
+/// Without notes, times and chords. Text without spaces is cut into the parts at which a phrase may begin.
 fn plain_words(lyrics: &Lyrics) -> Lyrics {
-    let (sung, mut plain) = (pronounce(lyrics), Lyrics { language: lyrics.language, ..Lyrics::default() });
+    let (sung, mut plain) = (pronounce(lyrics), Lyrics::default());
     for line in &lyrics.lines {
         let first = plain.words.len();
         for (word, sung) in lyrics.words.iter().zip(&sung).skip(line.words.start).take(line.words.len()) {
             let part = |text: &str| Word { text: text.to_owned(), ..Word::default() };
-            if sung.phrases.is_empty() || word.pronunciation.is_some() {
+            if sung.phrases.is_empty() || word.correction().is_some() {
                 plain.words.push(Word { pronunciation: word.pronunciation.clone(), ..part(&word.text) });
             } else {
                 let texts = sung.phrases.iter().map(|phrase| &word.text[phrase.text.clone()]);
@@ -144,5 +144,6 @@ fn plain_words(lyrics: &Lyrics) -> Lyrics {
         }
         plain.lines.push(Line { words: first..plain.words.len() });
     }
+    plain.choose_language(lyrics.chosen_language());
     plain
 }

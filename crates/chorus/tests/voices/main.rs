@@ -129,10 +129,11 @@ fn lyrics_that_cannot_be_pronounced_are_laid_on_the_sung_syllables() {
     let song = souffleur_demo::song();
     let clean = |seed| audio(performance(&song, |plan| plan.seed = seed));
     let line = |line: &souffleur_song::Line| {
-        let words = song.lyrics.words[line.words.clone()].iter().map(|word| "啦".repeat(word.syllables.len()));
+        let words = song.lyrics.words[line.words.clone()].iter().map(|word| "la".repeat(word.syllables.len()));
         words.collect::<Vec<_>>().join(" ") + "\n"
     };
-    let lyrics = read_lyrics(&CHOIR.lyrics.lyrics.lines.iter().map(line).collect::<String>()).unwrap();
+    let mut lyrics = read_lyrics(&CHOIR.lyrics.lyrics.lines.iter().map(line).collect::<String>()).unwrap();
+    lyrics.lyrics.words.iter_mut().for_each(|word| word.text = word.text.replace("la", "ля"));
     let all = consensus(&[1, 2].map(|seed| (hear(&clean(seed), Some(&lyrics)), LineUp::new(0.0, 0))), Some(&lyrics));
     let starts_s: Vec<f64> = CHOIR.truth.words.iter().map(|word| word.start_s).collect();
     let error_s = median(timing_errors_s(&all, &starts_s));

@@ -39,7 +39,7 @@ pub(super) fn run(arguments: &ArgMatches) -> Outcome {
         if song.lyrics.words.is_empty() {
             return Err(Failure::Input(format!("{} has no lyrics", lyrics.display())));
         }
-        song.lyrics.language = arguments.get_one("language").copied().or(song.lyrics.language);
+        song.lyrics.choose_language(arguments.get_one("language").copied().or(song.lyrics.chosen_language()));
         warnings.extend(input::song_warnings(&song, lyrics));
         project.set_lyrics(&song);
     }

@@ -122,9 +122,10 @@ impl Edition {
                 song
             }
         };
-        song.lyrics.language = self.song.lyrics.language.or(song.lyrics.language);
+        let language = self.song.lyrics.chosen_language().or(song.lyrics.chosen_language());
         song.parts.iter_mut().zip(&self.song.parts).for_each(|(part, was)| part.ignored = was.ignored);
         carry_corrections(&self.song.lyrics.words, &mut song.lyrics.words);
+        song.lyrics.choose_language(language);
         setup.source.iter_mut().chain(&mut setup.lyrics_source).for_each(Source::forget_folder);
         Ok(self.with_song(song, setup))
     }

@@ -1,17 +1,16 @@
 //! Text to phones.
 
 mod detect;
-mod english;
-mod french;
-mod japanese;
-mod kana;
+mod han;
+mod lacking;
+mod languages;
 mod latin;
-mod lattice;
 mod numbers;
 mod phone;
+mod profile;
 mod rules;
 mod script;
-mod spelling;
+mod sung_language;
 mod table;
 mod tokens;
 mod vocabulary;
@@ -22,8 +21,10 @@ use std::ops::Range;
 
 pub use phone::Phone;
 pub(crate) use script::{is_emoji, is_readable};
+pub use sung_language::SungLanguage;
 
 use crate::{Language, Lyrics};
+use detect::LineLanguage;
 use tokens::{Kind, Token, tokens};
 use word::Surroundings;
 
@@ -31,17 +32,29 @@ use word::Surroundings;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pronunciation {
-    /// That of its line, unless the word is in Japanese script.
+    /// The nearest to [`sung_language`](Self::sung_language).
     pub language: Language,
+    /// The one that it is read in: that of its line, unless the word is in a script of another.
+    pub sung_language: SungLanguage,
+    /// The name of the language that its line seems to be in, if that is none of those that can be pronounced.
+    pub lacking_language: Option<&'static str>,
     /// Likeliest first; at most three, and none of them empty.
     pub variants: Vec<Vec<Phone>>,
     pub coverage: Coverage,
-    /// Japanese has no spaces, so one word may be a whole line. These are the parts to light in turn, which together
+    /// Japanese and Chinese have no spaces, so one word may be a whole line. These are the parts to light in turn, which together
     /// cover its text. Empty for a word that is lit as one.
     pub phrases: Vec<Phrase>,
+    /// For Chinese characters, the dictionary's reading in pinyin, from which a correction can be made. Else empty.
+    pub romanised: String,
 }
 
-/// A part of a word: in Japanese, a content word with its endings and particles.
+impl Pronunciation {
+    fn silent(sung_language: SungLanguage) -> Self {
+        Self { language: sung_language.profile().nearest, sung_language, ..Self::default() }
+    }
+}
+
+/// A part of a word: in Japanese, a content word with its endings and particles; in Chinese, a character.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Phrase {
@@ -66,24 +79,32 @@ pub enum Coverage {
 pub fn pronounce(lyrics: &Lyrics) -> Vec<Pronunciation> {
     let words: Vec<Vec<Token>> = lyrics.words.iter().map(|word| tokens(&word.text)).collect();
     let lines: Vec<&[Vec<Token>]> = lyrics.lines.iter().map(|line| &words[line.words.clone()]).collect();
-    let languages = lyrics.language.map_or_else(|| detect::languages(&lines), |set| vec![set; lines.len()]);
+    let chosen = lyrics.chosen_language();
+    let han = han::languages(&lines, chosen);
+    let languages = match chosen {
+        Some(read_as) => vec![LineLanguage { read_as, lacking: None }; lines.len()],
+        None => detect::languages(&lines, &han),
+    };
     let lacks_accents = words.iter().flatten().all(|token| token.kind != Kind::Latin || token.text.is_ascii());
 
     let mut sung: Vec<Pronunciation> = Vec::with_capacity(words.len());
-    for (line, language) in lines.into_iter().zip(languages) {
+    for ((line, language), han_language) in lines.into_iter().zip(languages).zip(han) {
         let all = || line.iter().flatten();
-        let among_japanese_script = all().any(|token| token.kind == Kind::Japanese);
+        let among_han_or_kana = all().any(|token| token.kind == Kind::HanOrKana);
         let among_lower_case = all().any(|token| token.kind == Kind::Latin && !token.is_capitals);
         for (index, tokens) in line.iter().enumerate() {
             let around = Surroundings {
-                language,
+                language: language.read_as,
+                han_language,
+                is_correction: false,
                 lacks_accents,
-                among_japanese_script,
+                among_han_or_kana,
                 among_lower_case,
                 last_phone: sung.last().and_then(|word| word.variants.first()?.last().copied()),
                 next: line.get(index + 1).and_then(|word| word.first()),
             };
-            sung.push(word::pronounce(&lyrics.words[sung.len()], tokens, &around));
+            let word = word::pronounce(&lyrics.words[sung.len()], tokens, &around);
+            sung.push(Pronunciation { lacking_language: language.lacking, ..word });
         }
     }
     sung

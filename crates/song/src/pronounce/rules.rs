@@ -1,24 +1,12 @@
 //! Spelling rules, in the notation that `assets/lexicons/README.md` describes.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
 use super::phone::phones;
 use super::script::without_accent;
 use super::ways::{Ways, join, tidy};
 
-pub(super) static ENGLISH: LazyLock<Rules> =
-    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/en.rules")));
-pub(super) static ROMAJI: LazyLock<Rules> =
-    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/ja.rules")));
-pub(super) static SPANISH: LazyLock<Rules> =
-    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/es.rules")));
-pub(super) static GERMAN: LazyLock<Rules> =
-    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/de.rules")));
-pub(super) static FRENCH: LazyLock<Rules> =
-    LazyLock::new(|| Rules::parse(include_str!("../../../../assets/lexicons/fr.rules")));
-
-const VOWELS: &str = "aeiouyàáâäèéêëìíîïòóôöùúûüÿœæ";
+const VOWELS: &str = "aeiouyàáâãäèéêëìíîïòóôõöùúûüÿœæ";
 const CONSONANTS: &str = "bcçdfghjklmnñpqrsßtvwxz";
 const EDGE: char = '#';
 
@@ -40,7 +28,7 @@ struct Rule {
 type Context = Vec<&'static str>;
 
 impl Rules {
-    fn parse(source: &'static str) -> Self {
+    pub(super) fn parse(source: &'static str) -> Self {
         let rules = source.lines().filter(|line| !line.starts_with(';')).filter_map(|line| {
             let (pattern, sounds) = line.split_once(' ').unwrap_or((line, ""));
             let (before, rest) = pattern.split_once('[')?;

@@ -17,7 +17,8 @@ pub(super) fn normalise(text: &str) -> Vec<(usize, char)> {
         other => (offset, other),
     });
     let straight: Vec<_> = straight.collect();
-    let clusters = straight.chunk_by(|_, &(_, next)| is_combining_mark(next));
+    let ends_hangul_syllable = |c| matches!(c, '\u{1160}'..='\u{11FF}');
+    let clusters = straight.chunk_by(|_, &(_, next)| is_combining_mark(next) || ends_hangul_syllable(next));
     let composed = clusters.flat_map(|cluster| cluster.iter().map(|&(_, c)| c).nfkc().map(|c| (cluster[0].0, c)));
     composed.filter(|&(_, c)| !is_combining_mark(c)).collect()
 }
@@ -67,11 +68,17 @@ pub(super) fn is_kanji(character: char) -> bool {
     matches!(character, '々'..='〇' | '\u{3400}'..='\u{9FFF}' | '\u{20000}'..='\u{2FFFF}')
 }
 
-pub(super) fn is_japanese(character: char) -> bool {
+pub(super) fn is_han_or_kana(character: char) -> bool {
     is_kana(character) || is_kanji(character)
+}
+
+pub(super) fn is_hangul(character: char) -> bool {
+    matches!(character, '가'..='힣')
 }
 
 /// Whether it is a digit, or a letter of a script that one of the languages uses.
 pub(crate) fn is_readable(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character.nfkc().any(|c| c.is_ascii_digit() || is_latin(c) || is_japanese(c))
+    let is_korean = |c| is_hangul(c) || matches!(c, '\u{1100}'..='\u{11FF}');
+    character.is_ascii_alphanumeric()
+        || character.nfkc().any(|c| c.is_ascii_digit() || is_latin(c) || is_han_or_kana(c) || is_korean(c))
 }

@@ -1,6 +1,7 @@
 //! A word's text, in normal form and cut into runs of one kind.
 
-use super::script::{is_emoji, is_japanese, is_latin, normalise};
+use super::languages::japanese::ruby_after;
+use super::script::{is_emoji, is_han_or_kana, is_hangul, is_latin, normalise};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -9,7 +10,8 @@ pub(super) enum Kind {
     /// With its separators, and an ending such as "th".
     Number,
     /// With its numbers and ruby.
-    Japanese,
+    HanOrKana,
+    Hangul,
     /// One of [`SIGNS`].
     Sign,
     Punctuation,
@@ -32,10 +34,10 @@ pub(super) struct Token {
 
 pub(super) fn tokens(word: &str) -> Vec<Token> {
     let (offsets, characters): (Vec<usize>, Vec<char>) = normalise(word).into_iter().unzip();
-    let has_japanese = characters.iter().any(|&c| is_japanese(c));
+    let has_han_or_kana = characters.iter().any(|&c| is_han_or_kana(c));
     let (mut tokens, mut start) = (Vec::new(), 0);
     while start < characters.len() {
-        let (kind, length) = first_run(&characters[start..], has_japanese);
+        let (kind, length) = first_run(&characters[start..], has_han_or_kana);
         let run = &characters[start..start + length];
         tokens.push(Token {
             kind,
@@ -48,7 +50,7 @@ pub(super) fn tokens(word: &str) -> Vec<Token> {
     tokens
 }
 
-fn first_run(text: &[char], has_japanese: bool) -> (Kind, usize) {
+fn first_run(text: &[char], has_han_or_kana: bool) -> (Kind, usize) {
     let is_at = |at: usize, test: fn(char) -> bool| text.get(at).is_some_and(|&c| test(c));
     let is_digit: fn(char) -> bool = |c| c.is_ascii_digit();
     let letters_from = |at: usize| text[at..].iter().take_while(|&&c| is_latin(c) || c == '\'').count();
@@ -56,13 +58,15 @@ fn first_run(text: &[char], has_japanese: bool) -> (Kind, usize) {
         is_at(at, is_digit)
             || at > 0 && is_at(at - 1, is_digit) && is_at(at, |c| matches!(c, '.' | ',')) && is_at(at + 1, is_digit)
     };
-    if is_japanese(text[0]) || has_japanese && is_digit(text[0]) {
+    if is_han_or_kana(text[0]) || has_han_or_kana && is_digit(text[0]) {
         let mut end = 0;
-        while is_at(end, is_japanese) || in_number(end) {
+        while is_at(end, is_han_or_kana) || in_number(end) {
             end += 1;
-            end += super::japanese::ruby_after(text, end).map_or(0, |ruby| ruby.len() + 2);
+            end += ruby_after(text, end).map_or(0, |ruby| ruby.len() + 2);
         }
-        (Kind::Japanese, end)
+        (Kind::HanOrKana, end)
+    } else if is_hangul(text[0]) {
+        (Kind::Hangul, text.iter().take_while(|&&c| is_hangul(c)).count())
     } else if is_digit(text[0]) {
         let digits = (0..).take_while(|&at| in_number(at)).count();
         let ending: String = text[digits..digits + letters_from(digits)].iter().collect();

@@ -1,38 +1,36 @@
 //! The commonest words of songs, which tell the languages apart and give back dropped accents.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use super::script::plain;
-use crate::Language;
 
-/// In the order of [`Language::ALL`].
-const LISTS: [&str; 5] = [
-    include_str!("../../../../assets/lexicons/en.words"),
-    include_str!("../../../../assets/lexicons/ja.words"),
-    include_str!("../../../../assets/lexicons/es.words"),
-    include_str!("../../../../assets/lexicons/de.words"),
-    include_str!("../../../../assets/lexicons/fr.words"),
-];
-
-/// For each language, the words that have each spelling once accents are dropped.
-static WORDS: LazyLock<[HashMap<String, Vec<&str>>; 5]> = LazyLock::new(|| {
-    LISTS.map(|list| {
-        let mut words = HashMap::<_, Vec<_>>::new();
-        list.split_whitespace().for_each(|word| words.entry(plain(word)).or_default().push(word));
-        words
-    })
-});
-
-fn spelt(plain_word: &str, language: Language) -> &'static [&'static str] {
-    WORDS[language as usize].get(plain_word).map_or(&[], Vec::as_slice)
+pub(super) struct Vocabulary {
+    list: &'static str,
+    /// The words that have each spelling once accents are dropped.
+    by_plain_spelling: OnceLock<HashMap<String, Vec<&'static str>>>,
 }
 
-pub(super) fn is_common(word: &str, language: Language) -> bool {
-    spelt(&plain(word), language).contains(&word)
-}
+impl Vocabulary {
+    pub(super) const fn new(list: &'static str) -> Self {
+        Self { list, by_plain_spelling: OnceLock::new() }
+    }
 
-/// The common word that `plain_word` would be with accents.
-pub(super) fn accented(plain_word: &str, language: Language) -> Option<&'static str> {
-    spelt(plain_word, language).iter().copied().find(|&word| word != plain_word)
+    pub(super) fn has(&self, word: &str) -> bool {
+        self.spelt(&plain(word)).contains(&word)
+    }
+
+    /// The common word that `plain_word` would be with accents.
+    pub(super) fn accented(&self, plain_word: &str) -> Option<&'static str> {
+        self.spelt(plain_word).iter().copied().find(|&word| word != plain_word)
+    }
+
+    fn spelt(&self, plain_word: &str) -> &[&'static str] {
+        let words = self.by_plain_spelling.get_or_init(|| {
+            let mut words = HashMap::<_, Vec<_>>::new();
+            self.list.split_whitespace().for_each(|word| words.entry(plain(word)).or_default().push(word));
+            words
+        });
+        words.get(plain_word).map_or(&[], Vec::as_slice)
+    }
 }

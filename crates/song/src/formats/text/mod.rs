@@ -119,7 +119,7 @@ fn check_is_singable(words: &[Word]) -> Result<()> {
     let characters = || words.iter().flat_map(|word| word.text.chars());
     if let Some(sample) = unreadable_sample(characters()) {
         Err(Problem::unsupported(format!(
-            "its script (\"{sample}\") cannot be pronounced; write the words in Latin letters or in Japanese"
+            "its script (\"{sample}\") cannot be pronounced; write the words in Latin letters, Chinese, Japanese or Korean"
         )))
     } else if characters().any(|c| c.is_alphabetic() && !is_emoji(c) || c.is_numeric() && is_readable(c)) {
         Ok(())

@@ -1,11 +1,11 @@
 //! English words that the lexicon lacks, by the model that `training/lexicons/spelling.py` learns.
 
-use super::Phone;
-use super::phone::unpack;
-use super::table::Table;
+use crate::pronounce::Phone;
+use crate::pronounce::phone::unpack;
+use crate::pronounce::table::Table;
 
 /// From a letter and its neighbours to its sound. The longest context that is there decides.
-static MODEL: Table = Table(include_bytes!("../../../../assets/lexicons/en-spelling.tsv"));
+static MODEL: Table = Table(include_bytes!("../../../../../../assets/lexicons/en-spelling.tsv"));
 
 const NEAR: [isize; 4] = [0, 1, -1, 2];
 const FAR: [isize; 7] = [-2, 3, -3, 4, -4, 5, -5];
@@ -44,7 +44,7 @@ fn with_syllabic_r(mut sung: Vec<Phone>) -> Vec<Phone> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::english::LEXICON;
+    use super::super::words::LEXICON;
     use super::*;
 
     const HELD_OUT_STEP: usize = 20;

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::kana::hiragana;
-use super::script::is_kana;
-use super::table::Table;
+use crate::pronounce::script::is_kana;
+use crate::pronounce::table::Table;
 
 /// `training/lexicons/japanese.py` gives the layout of both.
-static LEXICON: Table = Table(include_bytes!("../../../../assets/lexicons/ja.tsv"));
-static LINKS: &[u8; CLASSES * CLASSES] = include_bytes!("../../../../assets/lexicons/ja-links.bin");
+static LEXICON: Table = Table(include_bytes!("../../../../../../assets/lexicons/ja.tsv"));
+static LINKS: &[u8; CLASSES * CLASSES] = include_bytes!("../../../../../../assets/lexicons/ja-links.bin");
 
 const CLASSES: usize = 1_316;
 const EDGE_CLASS: usize = 0;

@@ -2,11 +2,11 @@
 
 use super::kana::{self, hiragana};
 use super::lattice::{self, Morpheme};
-use super::script::{is_kana, is_kanji, plain};
-use super::tokens::Token;
-use super::ways::{Ways, tidy};
-use super::word::Reading;
-use super::{Phone, numbers};
+use crate::pronounce::script::{is_kana, is_kanji};
+use crate::pronounce::tokens::Token;
+use crate::pronounce::ways::{Ways, tidy};
+use crate::pronounce::word::Reading;
+use crate::pronounce::{Phone, numbers};
 
 /// Bounds the search for a closing bracket, and for where ruby begins.
 const LONGEST_RUBY: usize = 32;
@@ -14,7 +14,7 @@ const LONGEST_RUBY: usize = 32;
 const BOUND_KANA: &str = "ぁぃぅぇぉゃゅょゎっんーゝゞ";
 
 /// The kana in brackets at `at`, if they follow a kanji.
-pub(super) fn ruby_after(text: &[char], at: usize) -> Option<&[char]> {
+pub(in crate::pronounce) fn ruby_after(text: &[char], at: usize) -> Option<&[char]> {
     let closing = match text.get(at)? {
         '(' => ')',
         '《' => '》',
@@ -103,7 +103,7 @@ fn prepare(token: &Token) -> Prepared {
             if number.is_empty() {
                 prepared.text.push(written[at]);
             } else {
-                prepared.text.extend(numbers::in_kanji(&number).chars());
+                prepared.text.extend(in_kanji(&number).chars());
             }
             prepared.offsets.resize(prepared.text.len(), token.offsets[at]);
             at += number.len().max(1);
@@ -125,19 +125,14 @@ fn ruby_start(text: &[char], ruby: &[char]) -> usize {
     (text.len().saturating_sub(LONGEST_RUBY)..text.len()).find(is_read_so).unwrap_or(text.len() - kanji)
 }
 
-/// Whether `word` is a row of Japanese morae.
-pub(super) fn is_romaji(word: &str) -> bool {
-    let letters = plain(word).replace('\'', "").into_bytes();
-    let is_vowel = |letter: u8| b"aiueo".contains(&letter);
-    let fits = |at: usize| match (letters[at], letters.get(at + 1).copied()) {
-        (b'a' | b'i' | b'u' | b'e' | b'o' | b'n', _) => true,
-        (b'l' | b'q' | b'x' | b'v', _) | (_, None) => false,
-        (b'c', Some(next)) => b"ch".contains(&next),
-        (b'f', Some(next)) => next == b'u',
-        (b'y', Some(next)) => b"auo".contains(&next),
-        (b'w', Some(next)) => b"ao".contains(&next),
-        (b's', Some(b'h')) | (b't', Some(b's' | b'c')) | (b'd', Some(b'z')) | (b'm', Some(b'b' | b'p')) => true,
-        (letter, Some(next)) => is_vowel(next) || next == b'y' || next == letter && b"kstp".contains(&letter),
+/// In kanji, the dictionary reads a number together with its counter.
+fn in_kanji(number: &str) -> String {
+    const DIGITS: [&str; 10] = ["ゼロ", "一", "二", "三", "四", "五", "六", "七", "八", "九"];
+    let by_digit = |digits: &str| digits.bytes().map(|byte| DIGITS[usize::from(byte - b'0')]).collect::<String>();
+    let (whole, fraction) = numbers::split(number);
+    let text = match numbers::value(&whole) {
+        None => by_digit(&whole),
+        Some(value) => numbers::by_myriads(value, DIGITS, ["十", "百", "千", "万", "億"]),
     };
-    word.chars().all(|c| c.is_ascii() || "āīūēōâîûêô".contains(c)) && (0..letters.len()).all(fits)
+    if fraction.is_empty() { text } else { format!("{text}テン{}", by_digit(&fraction)) }
 }

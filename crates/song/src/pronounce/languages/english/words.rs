@@ -1,14 +1,13 @@
 //! English: the lexicon, then words made from those in it, then a guess from the spelling.
 
-use super::phone::{phones, unpack};
-use super::script::{plain, shorten_runs};
-use super::table::Table;
-use super::vocabulary::is_common;
-use super::ways::{Ways, join, tidy};
-use super::{Phone, rules, spelling};
-use crate::Language::English;
+use super::{COMMON, RULES, spelling};
+use crate::pronounce::Phone;
+use crate::pronounce::phone::{phones, unpack};
+use crate::pronounce::script::{plain, shorten_runs};
+use crate::pronounce::table::Table;
+use crate::pronounce::ways::{Ways, join, tidy};
 
-pub(super) static LEXICON: Table = Table(include_bytes!("../../../../assets/lexicons/en.tsv"));
+pub(super) static LEXICON: Table = Table(include_bytes!("../../../../../../assets/lexicons/en.tsv"));
 
 /// No word that is longer is made from one in the lexicon.
 const LONGEST_WORD: usize = 40;
@@ -36,12 +35,12 @@ const ENDINGS: [(&str, &str); 14] = [
 ];
 const BRITISH_SPELLINGS: [(&str, &str); 4] = [("our", "or"), ("ise", "ize"), ("isi", "izi"), ("tre", "ter")];
 
-pub(super) fn look_up(word: &str) -> Option<Ways> {
-    rules::ENGLISH.exception(word).or_else(|| Some(LEXICON.get(word)?.split(' ').map(unpack).collect()))
+pub(in crate::pronounce) fn look_up(word: &str) -> Option<Ways> {
+    RULES.exception(word).or_else(|| Some(LEXICON.get(word)?.split(' ').map(unpack).collect()))
 }
 
 /// `word` is in lower case. A stop after "a" or "n" asks for the letter's name.
-pub(super) fn say(word: &str) -> Ways {
+pub(in crate::pronounce) fn say(word: &str) -> Ways {
     match word {
         "a." => return vec![phones("e yy")],
         "n." => return vec![phones("eh n")],
@@ -93,7 +92,7 @@ fn stretched(word: &str) -> Option<Ways> {
             (0..runs.len()).flat_map(|index| &runs[index][..length(index)]).map(|&byte| char::from(byte)).collect()
         })
         .collect();
-    let is_likely = |word: &&String| is_common(word, English) || rules::ENGLISH.exception(word).is_some();
+    let is_likely = |word: &&String| COMMON.has(word) || RULES.exception(word).is_some();
     let likely = tidy(spellings.iter().rev().filter(is_likely).filter_map(|word| look_up(word)).flatten());
     let ways =
         if likely.is_empty() { tidy(spellings.iter().filter_map(|word| look_up(word)).flatten()) } else { likely };

@@ -1,7 +1,7 @@
 //! Kana to phones.
 
-use super::Phone;
-use super::phone::phones;
+use crate::pronounce::Phone;
+use crate::pronounce::phone::phones;
 
 const VOWELS: [&str; 5] = ["a", "i", "u", "e", "o"];
 /// Each row's consonant, and its kana in the order of [`VOWELS`].
