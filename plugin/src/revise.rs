@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use souffleur_song::{Coverage, Edition, InvalidSong, Language, Line, Lyrics, Setup, Song, Source, Syllable, Word};
+use souffleur_song::{Coverage, Edition, InvalidSong, Lyrics, Setup, Song, Source, SungLanguage, Syllable, Word};
 
 /// How many neighbours on either side tell one use of a word from another.
 const CONTEXT_WORDS: usize = 8;
@@ -15,7 +15,7 @@ pub(crate) enum Revision {
         text: String,
         may_drop_score: bool,
     },
-    Language(Option<Language>),
+    Language(Option<SungLanguage>),
     /// `word` counts through the song as it is arranged. An empty `correction` takes it back.
     Pronunciation {
         word: usize,
@@ -48,7 +48,7 @@ pub(crate) fn revise(old: Option<&Edition>, revision: &Revision) -> Result<Editi
         (_, None) => return Err(Refusal::Outdated),
         (Revision::Language(language), Some(old)) => {
             let mut edition = old.clone();
-            edition.song.lyrics.language = *language;
+            edition.song.lyrics.choose_language(*language);
             edition
         }
         (Revision::Pronunciation { word, correction, everywhere }, Some(old)) => {
@@ -82,15 +82,15 @@ pub(crate) fn text_of(song: &Song) -> String {
 fn correct(old: &Song, index: usize, correction: &str, everywhere: bool) -> Result<Song, Refusal> {
     let mut word = old.lyrics.words.get(index).ok_or(Refusal::Outdated)?.clone();
     word.pronunciation = (!correction.is_empty()).then(|| correction.to_owned());
-    let alone = Lyrics { words: vec![word.clone()], lines: vec![Line { words: 0..1 }], language: old.lyrics.language };
-    if word.pronunciation.is_some() && souffleur_song::pronounce(&alone)[0].coverage != Coverage::Pronounced {
-        return Err(Refusal::Unpronounceable(correction.to_owned()));
-    }
     let (mut song, spelt) = (old.clone(), word.spelling());
     for (other_index, other) in song.lyrics.words.iter_mut().enumerate() {
         if other_index == index || (everywhere && other.spelling() == spelt) {
             other.pronunciation.clone_from(&word.pronunciation);
         }
+    }
+    song.lyrics.choose_language(old.lyrics.chosen_language());
+    if !correction.is_empty() && souffleur_song::pronounce(&song.lyrics)[index].coverage != Coverage::Pronounced {
+        return Err(Refusal::Unpronounceable(correction.to_owned()));
     }
     Ok(song)
 }
@@ -146,7 +146,8 @@ fn carry_over(old: &Song, new: &mut Song) -> bool {
         let first = uses.partition_point(|&was| was < index).saturating_sub(NEARBY_USES / 2);
         let likeness = |&&was: &&usize| (agreeing(-1)(was) + agreeing(1)(was), std::cmp::Reverse(was.abs_diff(index)));
         if let Some(&was) = uses[first..].iter().take(NEARBY_USES).max_by_key(likeness) {
-            word.pronunciation = word.pronunciation.take().or_else(|| old.lyrics.words[was].pronunciation.clone());
+            word.pronunciation =
+                word.pronunciation.take().or_else(|| old.lyrics.words[was].correction().map(String::from));
             origins[index] = (agreeing(-1)(was) + agreeing(1)(was) > 0).then_some(was);
             unchanged += usize::from(origins[index].is_some());
         }
@@ -154,7 +155,8 @@ fn carry_over(old: &Song, new: &mut Song) -> bool {
     // Mostly new words are another song, whose language and title are not this one's.
     let same_song = 2 * unchanged >= before.len().min(after.len()) && !before.is_empty();
     if same_song {
-        (new.title, new.lyrics.language) = (old.title.clone(), old.lyrics.language);
+        new.title.clone_from(&old.title);
+        new.lyrics.choose_language(old.lyrics.chosen_language());
         carry_marks(old, new, &origins);
     }
     same_song
@@ -203,6 +205,8 @@ fn set_to_notes(old: &Song, mut lyrics: Lyrics) -> Song {
 
 #[cfg(test)]
 mod tests {
+    use souffleur_song::Language;
+
     use super::*;
     use crate::testing;
 
@@ -231,7 +235,7 @@ mod tests {
         let song = after(&[
             text("I read it now\nyou read it then"),
             correction(5, "red", false),
-            Revision::Language(Some(Language::English)),
+            Revision::Language(Some(Language::English.into())),
             text("so here we go\nI read it now\nYou read it, then"),
         ]);
         assert_eq!((corrected(&song), song.lyrics.language), (vec![9], Some(Language::English)));
@@ -274,7 +278,9 @@ mod tests {
         old.setup.accompaniment.push(Accompanist { part: 0, channel: 2 });
         let own = text_of(&old.song);
         let (respelt, longer) = (text(&own.replace("green", "grey")), text(&own.replace("two", "and two")));
-        for revision in [respelt, longer, correction(0, "won", false), Revision::Language(Some(Language::German))] {
+        for revision in
+            [respelt, longer, correction(0, "won", false), Revision::Language(Some(Language::German.into()))]
+        {
             let new = super::revise(Some(&old), &revision).unwrap();
             assert_eq!(new.setup.cues[0].at.find(&new.song), Some(Mark::Line(1)), "{revision:?}");
             assert_eq!(new.setup.accompaniment, old.setup.accompaniment);

@@ -13,7 +13,7 @@ use crate::{input, song_options, terminal, trace};
 pub(crate) fn command() -> Command {
     let paths = [
         arg!(<SONG> "A score, lyrics, a recording or a song file"),
-        arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
+        arg!(<AUDIO> "A recording: WAV, AIFF, FLAC, MP3, M4A, Ogg, WebM and others"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
     ];
     Command::new("follow")

@@ -8,6 +8,7 @@ mod analyser;
 mod audio_file;
 mod frame;
 mod melody;
+mod polarity;
 mod resample;
 mod semitones;
 pub mod simd;
@@ -25,6 +26,7 @@ pub use melody::{
     ClueFinder, Melody, MelodyEvidence, MelodyExtractor, MelodyMoment, MelodyTracker, PitchClue, SungNote,
     likeliest_melody, sung_notes,
 };
+pub use polarity::Polarity;
 pub use voice::{
     LOWEST_SUNG_KEY, PHONE_NAMES, PHONE_STATE_COUNT, PITCH_STATE_COUNT, PITCH_STEPS_PER_SEMITONE, VOICE_DELAY_S,
     VOICE_LOOK_AHEAD_FRAMES, VOICE_SUMMARY_LENGTH, VOWEL_COUNT, Voice, VoiceModel,

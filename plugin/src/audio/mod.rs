@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use souffleur_follow::{GateState, Position, Settings};
-use souffleur_listen::Analyser;
+use souffleur_listen::{Analyser, Polarity};
 
 use self::side_chain::SideChain;
 use crate::outputs::{Change, Output};
@@ -61,6 +61,8 @@ pub(crate) struct AudioThread {
     rate_hz: u32,
     analyser: Analyser,
     side_chain: SideChain,
+    polarity: Polarity,
+    side_chain_polarity: Polarity,
     conductor: Conductor,
     /// The worker's count when the conductor last heard of it.
     placings: u64,
@@ -97,6 +99,8 @@ impl AudioThread {
             rate_hz,
             analyser: Analyser::new(rate_hz),
             side_chain: SideChain::new(rate_hz),
+            polarity: Polarity::new(rate_hz),
+            side_chain_polarity: Polarity::new(rate_hz),
             conductor: Conductor::new(),
             placings: 0,
             announcements: 0,
@@ -126,6 +130,7 @@ impl AudioThread {
             self.rate_hz = rate_hz;
             self.analyser = Analyser::new(rate_hz);
             self.side_chain = SideChain::new(rate_hz);
+            (self.polarity, self.side_chain_polarity) = (Polarity::new(rate_hz), Polarity::new(rate_hz));
             self.mono = vec![0.0; (rate_hz / TICKS_PER_S).max(1) as usize];
         }
         self.conductor.wire.set_rate(rate_hz);
@@ -151,6 +156,8 @@ impl AudioThread {
     fn start_over(&mut self) {
         self.silence();
         self.side_chain.reset();
+        self.polarity.reset();
+        self.side_chain_polarity.reset();
         self.analyser.reset();
         (self.tick_filled, self.expected_sample) = (0, None);
         self.counts.runs += 1;
@@ -196,8 +203,8 @@ impl AudioThread {
         let mut done = 0;
         while done < length {
             let count = (self.mono.len() - self.tick_filled).min(length - done);
-            self.side_chain.hear(mix(&mut self.mono[..count], aux.vocal, done));
-            mix(&mut self.mono[..count], channels, done);
+            self.side_chain.hear(mix(&mut self.mono[..count], aux.vocal, done, &mut self.side_chain_polarity));
+            mix(&mut self.mono[..count], channels, done, &mut self.polarity);
             self.listen(count, controls);
             self.conductor.wire.run(&self.shared.outbox, block_offset + done as u32, count);
             self.conductor.signals.render(&mut aux, done, self.tick_filled, count, self.rate_hz);
@@ -390,13 +397,17 @@ impl AudioThread {
     }
 }
 
-/// Fills `mono` with the mean of `channels`, from their sample `start` on.
-fn mix<'a>(mono: &'a mut [f32], channels: &[impl AsRef<[f32]>], start: usize) -> &'a [f32] {
+/// Fills `mono` with the mean of `channels`, from their sample `start` on. Two that cancel are mended.
+fn mix<'a>(mono: &'a mut [f32], channels: &[impl AsRef<[f32]>], start: usize, polarity: &mut Polarity) -> &'a [f32] {
     mono.fill(0.0);
     let gain = 1.0 / channels.len() as f32;
     for channel in channels {
         let samples = channel.as_ref().get(start..).unwrap_or_default();
         mono.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample * gain);
+    }
+    if let [left, right] = channels {
+        let stereo = left.as_ref().iter().zip(right.as_ref()).skip(start);
+        polarity.mend(mono, stereo.map(|(&left, &right)| [left, right]));
     }
     mono
 }

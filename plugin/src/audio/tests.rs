@@ -175,3 +175,19 @@ fn a_fault_in_mid_block_stops_the_clock_within_that_block() {
     rig.play(1.0);
     assert_eq!(rig.value(Output::Locked), 1.0);
 }
+
+#[test]
+fn channels_of_opposite_polarity_are_heard_and_ordinary_ones_give_their_mean() {
+    let left: Vec<f32> = (0..16_000).map(|index| 0.5 * (0.1 * index as f32).sin()).collect();
+    for (right_gain, mono_gain) in [(-1.0, 1.0), (0.0, 0.5), (1.0, 1.0)] {
+        let channels = [left.clone(), left.iter().map(|sample| right_gain * sample).collect()];
+        let (mut polarity, mut mono) = (Polarity::new(16_000), [0.0; 160]);
+        for start in (0..left.len()).step_by(mono.len()) {
+            let is_heard = mix(&mut mono, &channels, start, &mut polarity)
+                .iter()
+                .zip(&left[start..])
+                .all(|(got, left)| *got == mono_gain * left);
+            assert!(is_heard || right_gain < 0.0 && start < 8_000, "{right_gain} at {start}");
+        }
+    }
+}

@@ -128,7 +128,7 @@ fn show_line(canvas: &Canvas, rect: Rect, song: &Song, snapshot: &Snapshot, plac
     let line = place.line(song).unwrap_or(0);
     canvas.caption(rect, "LINE");
     if let Some(said) = song.lyrics.lines.get(line).and_then(|line| snapshot.pronunciations.get(line.words.start)) {
-        canvas.text(rect, Align2::RIGHT_TOP, said.language.name(), canvas.regular(11.5), MUTED);
+        canvas.text(rect, Align2::RIGHT_TOP, said.sung_language.name(), canvas.regular(11.5), MUTED);
     }
     let number = canvas.text(rect, Align2::LEFT_BOTTOM, &(line + 1).to_string(), canvas.bold(46.0), TEXT);
     let rest = rect.with_min_x(number.right() + 8.0 * canvas.unit).with_max_y(rect.bottom() - 7.0 * canvas.unit);

@@ -19,7 +19,6 @@ mod files;
 #[cfg(test)]
 mod tests;
 
-pub(crate) const RECORDING_EXTENSIONS: &[&str] = &["wav", "flac", "mp3", "ogg", "oga"];
 const PART: &str = "The file reader";
 
 #[derive(Clone, Debug, PartialEq)]

@@ -24,9 +24,7 @@ use crate::{output_file, song_options, terminal, trace};
 pub(crate) fn command() -> Command {
     let pairs = Arg::new("PAIRS").required(true).num_args(2..).value_names(["SONG", "AUDIO"]);
     let paths = [
-        pairs.help(
-            "A score, lyrics, a recording or a song file, then WAV, FLAC, Ogg Vorbis or MP3; more pairs need --out-dir",
-        ),
+        pairs.help("A score, lyrics, a recording or a song file, then the audio to align; more pairs need --out-dir"),
         arg!(--trace <FILE> "Writes the estimate of every 20 ms, tab-separated"),
         arg!(-o --output <FILE> "Writes word-timed lyrics: .lrc, .srt, .vtt or .json; or a tempo map: .mid"),
         arg!(--"out-dir" <FOLDER> "Writes word-timed lyrics there for each pair, named after its recording")

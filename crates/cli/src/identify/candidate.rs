@@ -13,8 +13,6 @@ use souffleur_song::{Edition, Source};
 use crate::progress::{Progress, bar};
 use crate::{input, terminal};
 
-pub(super) const RECORDING_EXTENSIONS: [&str; 4] = ["wav", "flac", "ogg", "mp3"];
-
 pub(super) struct Candidate {
     pub(super) path: PathBuf,
     /// Only a recording and a song with takes have one.
@@ -106,7 +104,7 @@ pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// By its name too: what a failed download leaves must be reported, and not be read as lyrics.
 fn is_recording(path: &Path) -> bool {
-    has_extension(path, &RECORDING_EXTENSIONS) || AudioFile::is_recording(path)
+    has_extension(path, AudioFile::EXTENSIONS) || AudioFile::is_recording(path)
 }
 
 fn open(path: &Path) -> Result<Opened, String> {

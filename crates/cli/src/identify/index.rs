@@ -6,7 +6,9 @@ use std::{fs, io};
 
 use clap::{ArgMatches, Command, arg};
 
-use super::candidate::{self, Candidate, RECORDING_EXTENSIONS, has_extension};
+use souffleur_listen::AudioFile;
+
+use super::candidate::{self, Candidate, has_extension};
 use super::index_file::{self, Entry, Stamp};
 use crate::failure::{Failure, Outcome};
 use crate::input;
@@ -122,7 +124,7 @@ fn songs_in(path: &Path) -> Vec<PathBuf> {
     let wanted = |entry: &fs::DirEntry| {
         let path = entry.path();
         let is_song =
-            path.is_file() && (has_extension(&path, &RECORDING_EXTENSIONS) || has_extension(&path, &SCORE_EXTENSIONS));
+            path.is_file() && (has_extension(&path, AudioFile::EXTENSIONS) || has_extension(&path, &SCORE_EXTENSIONS));
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
         !is_hidden && (is_song || entry.file_type().is_ok_and(|kind| kind.is_dir()))
     };

@@ -24,7 +24,7 @@ const PROMPT_S: f64 = 12.0;
 
 pub(crate) fn command() -> Command {
     let paths = [
-        arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
+        arg!(<AUDIO> "A recording: WAV, AIFF, FLAC, MP3, M4A, Ogg, WebM and others"),
         arg!([SONG]... "Recordings, scores, lyrics or song files").required_unless_present("index"),
         arg!(--index <FILE> "Also searches a library made by `souffleur index`"),
     ];

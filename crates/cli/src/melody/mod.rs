@@ -15,7 +15,7 @@ use crate::terminal::{self, clock};
 
 pub(crate) fn command() -> Command {
     let arguments = [
-        arg!(<AUDIO> "WAV, FLAC, Ogg Vorbis or MP3"),
+        arg!(<AUDIO> "A recording: WAV, AIFF, FLAC, MP3, M4A, Ogg, WebM and others"),
         arg!(--trace <FILE> "Writes the pitch of every 20 ms, tab-separated"),
         arg!(--midi <FILE> "Writes the sung notes as a MIDI file"),
         arg!(--voice <FILE> "Writes the voice, rebuilt from its harmonics, as a WAV file"),

@@ -3,7 +3,9 @@
 mod chorus;
 mod help;
 mod identify;
+mod languages;
 mod promised;
+mod recordings;
 mod set_list;
 mod songs;
 mod takes;

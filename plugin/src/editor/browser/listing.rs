@@ -4,9 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use souffleur_chorus::PROJECT_EXTENSION;
+use souffleur_listen::AudioFile;
 use souffleur_song::SET_LIST_EXTENSION;
-
-use crate::prepare::RECORDING_EXTENSIONS;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::editor) enum FileKind {
@@ -24,7 +23,7 @@ impl FileKind {
         let extension = file.extension().unwrap_or_default();
         let kinds = [
             (Self::Song, souffleur_song::EXTENSIONS),
-            (Self::Recording, RECORDING_EXTENSIONS),
+            (Self::Recording, AudioFile::EXTENSIONS),
             (Self::SetList, &[SET_LIST_EXTENSION]),
             (Self::Chorus, &[PROJECT_EXTENSION]),
             (Self::Table, &["csv", "tsv"]),

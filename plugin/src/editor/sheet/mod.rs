@@ -6,7 +6,7 @@ mod words;
 use std::sync::Arc;
 
 use egui::{Align2, Rect, TextEdit, Ui};
-use souffleur_song::{Coverage, Language, Song};
+use souffleur_song::{Coverage, Pronunciation, Song, SungLanguage};
 
 use self::words::Words;
 pub(super) use self::words::unpronounceable_warning;
@@ -91,7 +91,8 @@ impl Page for Sheet {
         let song = snapshot.song.as_ref().filter(|song| !song.lyrics.words.is_empty());
         let mut revision = None;
         if let Some(song) = song {
-            revision = self.tabs(&canvas, canvas.cut_top(&mut rect, 34.0, 8.0), song, snapshot);
+            self.tabs(&canvas, canvas.cut_top(&mut rect, 34.0, 6.0), song, snapshot);
+            revision = language_buttons(&canvas, canvas.cut_top(&mut rect, 28.0, 8.0), song);
         }
         let revision = revision.or(match song {
             Some(song) if self.pronouncing => {
@@ -112,28 +113,17 @@ impl Sheet {
         }
     }
 
-    fn tabs(&mut self, canvas: &Canvas, mut rect: Rect, song: &Song, snapshot: &Snapshot) -> Option<Revision> {
+    fn tabs(&mut self, canvas: &Canvas, mut rect: Rect, song: &Song, snapshot: &Snapshot) {
         for (pronouncing, label, width) in [(false, "Text", 64.0), (true, "Pronunciation", 124.0)] {
             let emphasis = Emphasis::selected_if(self.pronouncing == pronouncing);
             if canvas.button(canvas.cut_left(&mut rect, width, 6.0), label, emphasis) {
                 (self.pronouncing, self.refusal) = (pronouncing, None);
             }
         }
-        let mut revision = None;
-        for language in Language::ALL.map(Some).into_iter().rev().chain([None]) {
-            let (label, width) = language.map_or(("Auto", 56.0), |language| (language.name(), 80.0));
-            let emphasis = Emphasis::selected_if(song.lyrics.language == language);
-            if canvas.button(canvas.cut_right(&mut rect, width, 4.0), label, emphasis) {
-                revision = Some(Revision::Language(language));
-            }
-        }
-        if song.lyrics.language.is_none() {
-            let sung = || snapshot.pronunciations.iter().filter(|word| word.coverage == Coverage::Pronounced);
-            let found = Language::ALL.into_iter().filter(|&language| sung().any(|word| word.language == language));
-            let found = format!("Detected: {}", found.map(Language::name).collect::<Vec<_>>().join(", "));
+        if song.lyrics.chosen_language().is_none() {
+            let found = format!("Detected: {}", detected_languages(&snapshot.pronunciations).join(", "));
             canvas.text(rect.shrink(6.0 * canvas.unit), Align2::RIGHT_CENTER, &found, canvas.regular(14.0), MUTED);
         }
-        revision
     }
 
     fn text_box(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene) -> Option<Revision> {
@@ -186,4 +176,30 @@ impl Sheet {
         (used && !unchanged && !is_repeat_click(canvas.ui))
             .then(|| Revision::Text { text: self.text.clone(), may_drop_score })
     }
+}
+
+fn language_buttons(canvas: &Canvas, mut rect: Rect, song: &Song) -> Option<Revision> {
+    let (chosen, mut revision) = (song.lyrics.chosen_language(), None);
+    for language in SungLanguage::all().map(Some).rev().chain([None]) {
+        let label = language.map_or("Auto", SungLanguage::name);
+        let place = canvas.cut_right(&mut rect, canvas.label_units(label) + 24.0, 4.0);
+        if canvas.button(place, label, Emphasis::selected_if(chosen == language)) {
+            revision = Some(Revision::Language(language));
+        }
+    }
+    revision
+}
+
+/// In the order of their first words.
+fn detected_languages(said: &[Pronunciation]) -> Vec<String> {
+    let mut found = Vec::new();
+    for word in said.iter().filter(|word| word.coverage == Coverage::Pronounced) {
+        let language = (word.lacking_language, word.sung_language.name());
+        found.extend((!found.contains(&language)).then_some(language));
+    }
+    let named = |(lacking, read_as): (Option<&str>, &str)| match lacking {
+        Some(name) => format!("{name} (not supported; read as {read_as})"),
+        None => read_as.to_owned(),
+    };
+    found.into_iter().map(named).collect()
 }

@@ -40,7 +40,7 @@ impl Words {
     ) -> Option<Revision> {
         if !self.song.as_ref().is_some_and(|known| Arc::ptr_eq(known, song)) {
             (self.song, self.rows) = (Some(song.clone()), Default::default());
-            self.select(song, self.selected);
+            self.select(song, said, self.selected);
         }
         let before = (self.selected, self.correction.clone());
         let canvas = Canvas::new(ui, unit);
@@ -54,10 +54,12 @@ impl Words {
         revision
     }
 
-    fn select(&mut self, song: &Song, index: Option<usize>) {
+    fn select(&mut self, song: &Song, said: &[Pronunciation], index: Option<usize>) {
         let word = index.and_then(|index| song.lyrics.words.get(index));
         self.selected = word.and(index);
-        self.correction = word.and_then(|word| word.pronunciation.clone()).unwrap_or_default();
+        // Chinese cannot be typed here, so its pinyin is offered to be changed.
+        let romanised = self.selected.and_then(|index| Some(said.get(index)?.romanised.as_str()));
+        self.correction = word.and_then(|word| word.correction()).or(romanised).unwrap_or_default().to_owned();
         let spelt = word.map(souffleur_song::Word::spelling);
         self.uses = spelt.map_or(0, |spelt| song.lyrics.words.iter().filter(|word| word.spelling() == spelt).count());
     }
@@ -69,7 +71,7 @@ impl Words {
             return;
         };
         if canvas.button(canvas.cut_right(&mut rect, 100.0, 8.0), "Show next", Emphasis::Plain) {
-            self.select(song, marked().find(|&index| Some(index) > self.selected).or_else(|| marked().next()));
+            self.select(song, said, marked().find(|&index| Some(index) > self.selected).or_else(|| marked().next()));
             self.reveal = true;
         }
         canvas.text(rect, Align2::LEFT_CENTER, &warning, canvas.bold(14.0), ALARM);
@@ -98,7 +100,7 @@ impl Words {
                     let word = &song.lyrics.words[index];
                     let colour = match said.get(index).map(|said| said.coverage) {
                         Some(Coverage::Unpronounceable) => ALARM,
-                        _ if word.pronunciation.is_some() => COOL,
+                        _ if word.correction().is_some() => COOL,
                         Some(Coverage::Silent) => FAINT,
                         _ => TEXT,
                     };
@@ -118,7 +120,7 @@ impl Words {
             }
         });
         if clicked.is_some() {
-            self.select(song, clicked);
+            self.select(song, said, clicked);
         }
     }
 
@@ -138,21 +140,21 @@ impl Words {
         };
         let word = &song.lyrics.words[index];
         let mut heading = canvas.cut_top(&mut rect, 32.0, 2.0);
-        let language = canvas.cut_right(&mut heading, 70.0, 0.0);
-        canvas.text(language, Align2::RIGHT_CENTER, said.language.name(), canvas.regular(14.0), MUTED);
+        let language = canvas.cut_right(&mut heading, 84.0, 0.0);
+        canvas.text(language, Align2::RIGHT_CENTER, said.sung_language.name(), canvas.regular(14.0), MUTED);
         canvas.text(heading, Align2::LEFT_CENTER, &word.text, canvas.bold(26.0), TEXT);
         let ways: Vec<_> = said.variants.iter().map(|way| keys::spell(way.iter().map(|phone| phone.name()))).collect();
         let (reading, colour) = match (refusal, said.coverage) {
             (Some(refusal), _) => (refusal.to_string(), ALARM),
             (_, Coverage::Unpronounceable) => ("This cannot be pronounced. Spell it as it sounds.".into(), ALARM),
             (_, Coverage::Silent) => ("Nothing is sung here.".into(), MUTED),
-            (_, Coverage::Pronounced) => (ways.join("  or  "), if word.pronunciation.is_some() { COOL } else { MUTED }),
+            (_, Coverage::Pronounced) => (ways.join("  or  "), if word.correction().is_some() { COOL } else { MUTED }),
         };
         let reading = canvas.wrap(&reading, canvas.regular(15.0), colour, rect.width(), 2);
         canvas.painter.galley(canvas.cut_top(&mut rect, 38.0, 4.0).min, reading, colour);
 
         let revision =
-            self.buttons(&canvas, canvas.cut_bottom(&mut rect, 36.0, 8.0), index, word.pronunciation.is_some());
+            self.buttons(&canvas, canvas.cut_bottom(&mut rect, 36.0, 8.0), index, word.correction().is_some());
         let mut field = canvas.cut_top(&mut rect, 36.0, 8.0);
         if canvas.button(canvas.cut_right(&mut field, 64.0, 6.0), "Erase", Emphasis::Plain) {
             self.correction = keys::erase(&self.correction);

@@ -75,3 +75,21 @@ fn a_score_is_replaced_only_after_a_warning() {
     rig.click("Replace the score");
     assert!(rig.settle().notes.is_empty());
 }
+
+#[test]
+fn a_language_chosen_by_its_button_outlasts_a_correction_and_is_saved() {
+    let mut rig = Rig::pasted();
+    for label in ["2 words cannot be pronounced", "Italian"] {
+        rig.click(label);
+    }
+    rig.settle();
+    for label in ["Show next", "pay", "Correct all 2"] {
+        rig.click(label);
+    }
+    let song = rig.settle();
+    assert_eq!(song.lyrics.words.iter().filter_map(|word| word.correction()).collect::<Vec<_>>(), ["/p/"; 2]);
+    let (restored, _) = Shared::new();
+    crate::state::load(&restored, &crate::state::save(&rig.shared));
+    let chosen = restored.document.lock().song.as_ref().unwrap().lyrics.chosen_language();
+    assert_eq!(chosen.map(|language| language.name()), Some("Italian"));
+}

@@ -1,15 +1,22 @@
-//! Recordings on disk: WAV, FLAC, Ogg Vorbis and MP3, told by content.
+//! Recordings on disk, told by content.
+
+mod codec;
+mod mp4;
+mod opus;
+mod signature;
+mod track;
+mod wave;
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+
+use crate::Polarity;
+use track::Track;
 
 /// From the telephone to the fastest converters. The resampler's size grows with the rate.
 const RATES_HZ: RangeInclusive<u32> = 4_000..=768_000;
@@ -29,16 +36,13 @@ pub enum AudioError {
     Empty { file: String },
 }
 
-/// A recording, read block by block and mixed to mono.
+/// A recording, read block by block and mixed to mono. Stereo of opposite [`Polarity`] is mended.
 ///
 /// An encoder's delay and padding are removed, so sample 0 is the first that was recorded.
 pub struct AudioFile {
     name: String,
-    reader: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
-    track_id: u32,
-    rate_hz: u32,
-    stated_samples: Option<u64>,
+    track: Track,
+    polarity: Polarity,
     samples_read: u64,
     damaged_packets: usize,
     interleaved: Vec<f32>,
@@ -46,21 +50,22 @@ pub struct AudioFile {
 }
 
 impl AudioFile {
+    /// How recordings are commonly named, for a list of files.
+    pub const EXTENSIONS: &[&str] = &[
+        "wav", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4", "mov", "aac", "webm", "mka", "aif", "aiff", "aifc",
+        "caf", "w64", "rf64", "bwf",
+    ];
+
     /// It is a plain file, and begins as a recording does.
     pub fn is_recording(path: &Path) -> bool {
-        let mut head = [0; 12];
+        let mut head = [0; signature::HEAD_BYTES];
         let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok();
-        let is_mp3_frame = head[0] == 0xFF && head[1] & 0xE6 == 0xE2;
-        let is_tagged_mp3 = head.starts_with(b"ID3") && head[3] < 9;
-        let is_flac_or_ogg = [b"fLaC", b"OggS"].iter().any(|magic| head.starts_with(*magic));
-        is_read
-            && (head.ends_with(b"WAVE") && head.starts_with(b"RIFF") || is_flac_or_ogg || is_tagged_mp3 || is_mp3_frame)
+        is_read && signature::is_recording(&head)
     }
 
     pub fn open(path: &Path) -> Result<Self, AudioError> {
         let name = path.display().to_string();
         let unreadable = |cause| AudioError::Unreadable { file: name.clone(), cause };
-        let unsupported = |cause: &str| AudioError::Unsupported { file: name.clone(), cause: cause.to_owned() };
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
         if metadata.is_dir() {
@@ -69,33 +74,15 @@ impl AudioFile {
         if metadata.is_file() && metadata.len() == 0 {
             return Err(AudioError::Empty { file: name });
         }
-        let source = MediaSourceStream::new(Box::new(file), Default::default());
-        let reader = symphonia::default::get_probe()
-            .probe(&Hint::new(), source, Default::default(), Default::default())
-            .map_err(|error| match error {
-                Error::Unsupported(cause) if cause.contains("probe") => {
-                    unsupported("its content is none of WAV, FLAC, Ogg Vorbis, MP3")
-                }
-                error => explain(&name, 0.0, error),
-            })?;
-        let track = reader.default_track(TrackType::Audio).ok_or_else(|| unsupported("it has no audio track"))?;
-        let unknown_codec = || unsupported("its codec is none of PCM, FLAC, Vorbis, MP3");
-        let parameters = track.codec_params.as_ref().and_then(|all| all.audio()).ok_or_else(unknown_codec)?;
-        let rate_hz = parameters.sample_rate.filter(|rate_hz| RATES_HZ.contains(rate_hz));
-        let rate_hz = rate_hz.ok_or_else(|| unsupported("its sample rate is not between 4 and 768 kHz"))?;
-        let decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(true))
-            .map_err(|error| match error {
-                Error::Unsupported(_) => unknown_codec(),
-                error => explain(&name, 0.0, error),
-            })?;
+        let track =
+            guarded(|| Track::open(file, path, metadata.is_file())).map_err(|error| explain(&name, 0.0, error))?;
+        if !RATES_HZ.contains(&track.rate_hz) {
+            return Err(explain(&name, 0.0, Error::Unsupported("its sample rate is not between 4 and 768 kHz")));
+        }
         Ok(Self {
-            track_id: track.id,
-            stated_samples: track.num_frames.filter(|&samples| samples > 0),
             name,
-            reader,
-            decoder,
-            rate_hz,
+            polarity: Polarity::new(track.rate_hz),
+            track,
             samples_read: 0,
             damaged_packets: 0,
             interleaved: Vec::new(),
@@ -104,17 +91,20 @@ impl AudioFile {
     }
 
     pub fn rate_hz(&self) -> u32 {
-        self.rate_hz
+        self.track.rate_hz
     }
 
     /// The length that the file states, if it states one.
     pub fn length_s(&self) -> Option<f64> {
-        self.stated_samples.map(|samples| samples as f64 / f64::from(self.rate_hz))
+        self.track
+            .stated_frames
+            .filter(|&samples| samples > 0)
+            .map(|samples| samples as f64 / f64::from(self.rate_hz()))
     }
 
     /// How much has been read.
     pub fn position_s(&self) -> f64 {
-        self.samples_read as f64 / f64::from(self.rate_hz)
+        self.samples_read as f64 / f64::from(self.rate_hz())
     }
 
     /// How many packets could not be decoded. Each was read as silence, so that later times stay true.
@@ -162,33 +152,42 @@ impl AudioFile {
 
     /// False at the end of the file.
     fn decode_packet(&mut self) -> Result<bool, Error> {
-        let packet = match self.reader.next_packet() {
-            Ok(Some(packet)) if packet.track_id == self.track_id => packet,
-            Ok(other) => return Ok(other.is_some()),
+        let packet = match guarded(|| self.track.next_packet()) {
+            Ok(Some(packet)) => packet,
+            Ok(None) => return Ok(false),
             // A recorder that was switched off leaves a file that is good up to there.
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof && self.samples_read > 0 => {
                 return Ok(false);
             }
             Err(error) => return Err(error),
         };
-        match self.decoder.decode(&packet) {
-            Ok(audio) if audio.spec().rate() != self.rate_hz => return Err(Error::ResetRequired),
-            Ok(audio) => {
-                let channels = audio.spec().channels().count().max(1);
-                self.interleaved.resize(audio.samples_interleaved(), 0.0);
-                audio.copy_to_slice_interleaved(&mut self.interleaved);
-                let frames = self.interleaved.chunks_exact(channels);
-                self.mono.extend(frames.map(|frame| frame.iter().sum::<f32>() / channels as f32));
-            }
-            Err(Error::DecodeError(_) | Error::IoError(_)) => {
+        let rate_hz = self.rate_hz();
+        let channels = match guarded(|| self.track.codec.decode(&packet, rate_hz, &mut self.interleaved)) {
+            Ok(channels) => channels,
+            // A codec that has begun meets what it does not support only in a damaged packet.
+            Err(Error::DecodeError(_) | Error::IoError(_) | Error::Unsupported(_)) => {
                 self.damaged_packets += 1;
                 self.interleaved.clear();
-                self.mono.resize(packet.dur.get().min(self.rate_hz.into()) as usize, 0.0);
+                self.interleaved.resize(self.track.frames_in(&packet).min(rate_hz.into()) as usize, 0.0);
+                1
             }
             Err(error) => return Err(error),
+        };
+        let early_frames = self.track.delay_frames.min((self.interleaved.len() / channels) as u64);
+        self.track.delay_frames -= early_frames;
+        self.interleaved.drain(..early_frames as usize * channels);
+        let frames = self.interleaved.chunks_exact(channels);
+        self.mono.extend(frames.map(|frame| frame.iter().sum::<f32>() / channels as f32));
+        if channels == 2 {
+            self.polarity.mend(&mut self.mono, self.interleaved.as_chunks().0.iter().copied());
         }
         Ok(true)
     }
+}
+
+/// The readers and decoders are others' work, and not all of them check all that a damaged file may hold.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::DecodeError("its reader cannot make sense of it")))
 }
 
 fn explain(name: &str, time_s: f64, error: Error) -> AudioError {
