@@ -182,7 +182,7 @@ fn chinese_is_lit_by_the_character_also_when_it_is_corrected() {
 #[test]
 fn chinese_is_told_from_japanese() {
     assert_eq!(detected("床前明月光\n疑是地上霜\nI miss you"), ["zh", "zh", "en"]);
-    assert_eq!(detected("春夏秋冬\n君と歩いた道"), ["ja", "ja"]);
+    assert_eq!(detected("春夏秋冬\n君と歩いた道\n無我夢中 不可思議"), ["ja"; 3]);
     assert_eq!(detected("桜\n満開"), ["ja", "ja"]);
     assert_eq!(detected("君と歩いた道\n我们一起走过\n我的心在等待"), ["ja", "zh", "zh"]);
     assert_eq!(detected("我の小小世界\n有一條長長的河流\n流過山也流過海"), ["zh"; 3]);

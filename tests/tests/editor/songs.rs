@@ -9,7 +9,7 @@ impl Desktop {
     /// From an empty editor, through the system's clipboard.
     pub(super) fn paste_lyrics_and_follow(&mut self) {
         let (paste, lyrics, text_tab, pronunciation_tab, show_next) =
-            ((404, 355), (730, 34), (48, 80), (148, 80), (478, 132));
+            ((404, 355), (730, 34), (48, 80), (148, 80), (478, 166));
         let mut clipboard = ClipboardContext::new().unwrap();
         clipboard.set_contents(format!("{}\nАминь", souffleur_demo::LYRICS)).unwrap();
         click(paste);

@@ -10,7 +10,7 @@ const HAN_FOR_EACH_BORROWED_KANA: usize = 20;
 /// Common characters in forms that only Japan uses. They say as much as a kana.
 const JAPANESE_FORMS: &str = "々桜気楽駅歩涙恵絵円広売読転伝図対帰戦仏黒薬様歳沢悪栄応覚関顔暁経軽剣児実渋焼続滝単遅鉄発髪氷変辺満両緑霊歴働込峠畑";
 /// Chinese is full of these, and a Japanese line has two of them only among kana.
-const CHINESE_PARTICLES: &str = "的我是不了在有他她這那們麼都也就很";
+const CHINESE_PARTICLES: &str = "的是了在他這那麼也很";
 const FEWEST_PARTICLES: usize = 2;
 
 /// For each line, the language that Han characters have on it.
@@ -23,8 +23,8 @@ pub(super) fn languages(lines: &[&[Vec<Token>]], chosen: Option<SungLanguage>) -
     let count = |is: fn(char) -> bool| texts.iter().map(|text| text.matches(is).count()).sum::<usize>();
     let japanese_signs = count(|character| is_sounded_kana(character) || JAPANESE_FORMS.contains(character));
     let only_borrows = count(|character| character == 'の') == japanese_signs;
-    let is_song_chinese = count(is_kanji) > HAN_FOR_EACH_BORROWED_KANA * japanese_signs
-        || only_borrows && texts.iter().any(|text| looks_chinese(text));
+    let is_song_chinese =
+        count(is_kanji) > HAN_FOR_EACH_BORROWED_KANA * japanese_signs || only_borrows && looks_chinese(&texts.concat());
     let is_chinese = |text: &String| match text.matches(is_sounded_kana).count() {
         0 => is_song_chinese || looks_chinese(text),
         1 => is_song_chinese,
