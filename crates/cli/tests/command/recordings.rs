@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use souffleur_demo::Plan;
+
 use super::Desk;
 
 /// Lossy coding may move the start of a word by so many rows of the trace.
@@ -16,9 +18,13 @@ fn words(desk: &Desk, audio: &str) -> Vec<usize> {
 
 #[test]
 fn every_form_is_followed_to_the_same_word_as_the_wav() {
-    let desk = Desk::new();
+    let (desk, song) = (Desk::new(), souffleur_demo::song());
+    desk.write(
+        "take.wav",
+        &souffleur_demo::perform(&song, &Plan { rate_hz: 22_050, ..Plan::straight(&song) }).to_wav(),
+    );
     let expected = words(&desk, "take.wav");
-    assert!(expected.last() > Some(&5));
+    assert_eq!(expected.last(), Some(&song.lyrics.words.len()));
     for (name, options) in [
         ("aac.m4a", "-c:a aac"),
         ("aac.mp4", "-c:a aac"),
