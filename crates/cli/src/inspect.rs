@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use clap::{ArgMatches, Command, arg};
 use serde_json::{Value, json};
 use souffleur_follow::{TakeSummary, take_summaries};
-use souffleur_song::{Coverage, Edition, Lyrics, Pronunciation, Quarters, Song, SungLanguage, Topic};
+use souffleur_song::{Coverage, Edition, Guess, Lyrics, Pronunciation, Quarters, Song, SungLanguage, Topic};
 
 use crate::failure::Outcome;
 use crate::terminal::{self, printable, printable_json};
@@ -48,8 +48,9 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
         if let Some(time_s) = word.time_s {
             entry["time_s"] = time_s.into();
         }
-        if !word.chords.is_empty() {
-            entry["chords"] = word.chords.iter().map(|chord| chord.name.as_str()).collect();
+        let chords = || word.chords.iter().filter(|chord| chord.remark().is_none());
+        if chords().next().is_some() {
+            entry["chords"] = chords().map(|chord| chord.name.as_str()).collect();
         }
         if let Some(start) = word.start() {
             entry["quarter"] = start.0.into();
@@ -92,7 +93,16 @@ fn as_json(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
     let passages = edition.song.passages();
     report["arrangeable"] = passages.iter().map(|passage| passage.name.as_str()).collect();
     report["order"] = edition.order().iter().map(|passage| passage + 1).collect();
-    report["guesses"] = json!(song.guesses);
+    let guess = |guess: &Guess| {
+        let mut entry = json!(guess);
+        if let Some(line) = guess.unsung_line() {
+            entry["unsung_line"] = line.into();
+        }
+        entry
+    };
+    report["guesses"] = song.guesses.iter().map(guess).collect();
+    let remark = |(word, text)| json!({ "text": text, "word": word + 1, "line": line_number(lyrics, word) });
+    report["remarks"] = remarks(lyrics).map(remark).collect();
     let take = |take: TakeSummary| {
         json!({
             "name": take.name,
@@ -158,11 +168,16 @@ fn as_text(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
             Topic::Encoding => " (--encoding)",
             Topic::StackedLyrics => " (--verses, --translation)",
             Topic::LyricsPart => " (--lyrics-part)",
+            _ if guess.unsung_line().is_some() => " (--sing)",
             _ => "",
         };
         rows.push(format!("guess     {}{option}", guess.text));
     }
+    if edition.newer_reading().is_some() {
+        rows.push("source    The file that it was made from now reads differently. (--read-again)".to_owned());
+    }
     let lyrics = &song.lyrics;
+    rows.extend(remarks(lyrics).map(|(word, text)| format!("remark    {text} (line {})", line_number(lyrics, word))));
     for language in SungLanguage::all() {
         let lines = line_languages(lyrics, sung).filter(|&other| other == language).count();
         rows.extend((lines > 0).then(|| format!("language  {} on {lines} lines", language.name())));
@@ -174,6 +189,12 @@ fn as_text(edition: &Edition, song: &Song, sung: &[Pronunciation]) -> String {
         rows.push(format!("cannot be pronounced: {} (line {})", lyrics.words[word].text, line_number(lyrics, word)));
     }
     rows.iter().map(|row| printable(row) + "\n").collect()
+}
+
+/// Each with the word that it stands at.
+fn remarks(lyrics: &Lyrics) -> impl Iterator<Item = (usize, &str)> {
+    let marks = lyrics.words.iter().enumerate().flat_map(|(index, word)| word.chords.iter().map(move |it| (index, it)));
+    marks.filter_map(|(index, mark)| Some((index, mark.remark()?)))
 }
 
 fn unpronounceable(sung: &[Pronunciation]) -> impl Iterator<Item = usize> {

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Outcome};
 use crate::progress::Progress;
 use crate::{input, terminal};
 
-pub(crate) fn arguments() -> [Arg; 9] {
+pub(crate) fn arguments() -> [Arg; 11] {
     let names = Encoding::ALL.map(Encoding::name).join(", ");
     let help = format!("That of --lyrics, or else of the song: {names}");
     let encoding = move |name: &str| Encoding::from_name(name).ok_or_else(|| format!("it is none of {names}"));
@@ -25,6 +25,10 @@ pub(crate) fn arguments() -> [Arg; 9] {
         arg!(--verses "Rows of lyrics under the same notes are sung in turn").conflicts_with("translation"),
         arg!(--translation <N> "They are translations: sing row N").value_parser(value_parser!(u8).range(1..)),
         arg!(--"lyrics-part" <PART> "The part that has the words, by number or name"),
+        arg!(--sing <LINES> "Lines of the text that are sung, whatever they look like, with commas between")
+            .value_delimiter(',')
+            .value_parser(value_parser!(u32).range(1..)),
+        arg!(--"read-again" "Reads a song file's source again, in place of the words and notes that were saved"),
         arg!(--parts <PARTS> "The parts to follow, by number or name, with commas between"),
         arg!(--order <SECTIONS> "The sections to perform, by number or name, with commas between"),
     ];
@@ -84,7 +88,11 @@ fn read(path: &Path, lyrics: Option<&Path>, arguments: &ArgMatches) -> Outcome<E
         }
         setup.set_encoding(arguments.get_one("encoding").copied().or(setup.encoding()));
         setup.choices.stacked_lyrics = stacked.or(setup.choices.stacked_lyrics);
+        arguments.get_many::<u32>("sing").into_iter().flatten().for_each(|&line| setup.sing_line(line as usize));
     })?;
+    if let Some(newer) = arguments.get_flag("read-again").then(|| edition.newer_reading()).flatten() {
+        edition = realign_takes(&newer);
+    }
 
     let given = |option| arguments.get_one::<String>(option).map(|text| Given { option, text, path });
     let parts: Vec<_> = edition.song.parts.iter().map(|part| part.name.clone()).collect();

@@ -1,13 +1,32 @@
 //! Chord names, and the notes that they stand for.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::Chord;
+use crate::text::one_line;
 
 impl Chord {
     /// From 0 for C to 11 for B, root first. `None` for "N.C." and whatever else is not a chord's name.
     pub fn pitch_classes(&self) -> Option<Vec<u8>> {
         pitch_classes(&self.name)
     }
+
+    /// Its text, if it is no chord but a remark: who sings, or a direction. As in ChordPro, the name of one begins
+    /// with `*`.
+    pub fn remark(&self) -> Option<&str> {
+        self.name.strip_prefix(REMARK_SIGN)
+    }
+
+    /// `written` may have its brackets or its colon.
+    pub(crate) fn from_remark(written: &str, offset: usize) -> Self {
+        let is_mark = |c: char| c.is_whitespace() || "[]{}()（）*:：".contains(c);
+        let bare = written.trim_matches(is_mark);
+        let text = if bare.contains('(') { written.trim().trim_matches(['[', ']']) } else { bare };
+        Self { name: format!("{REMARK_SIGN}{}", one_line(text)), offset }
+    }
 }
+
+const REMARK_SIGN: char = '*';
 
 /// Longer than any real name.
 const NAME_BYTES: usize = 32;
@@ -45,6 +64,22 @@ pub(crate) fn pitch_classes(name: &str) -> Option<Vec<u8>> {
         }
     }
     Some(classes)
+}
+
+/// A chord named by its degree in the key: "4", "6m7", "b7", "1/3" or "IV".
+pub(crate) fn is_numbered_chord(name: &str) -> bool {
+    fn after_degree(text: &str) -> Option<&str> {
+        const ROMAN: [&str; 14] = ["VII", "III", "VI", "IV", "II", "V", "I", "vii", "iii", "vi", "iv", "ii", "v", "i"];
+        let text = text.strip_prefix(['b', '#', '♭', '♯']).unwrap_or(text);
+        text.strip_prefix(|c| matches!(c, '1'..='7')).or_else(|| after_any(text, &ROMAN))
+    }
+    let (upper, bass) = name.split_once('/').unwrap_or((name, "1"));
+    let is_quality = |quality: &str| {
+        let quality: String = quality.nfkc().collect();
+        // "57" is a seventh on the fifth degree, but "1999" is a year.
+        quality.chars().take_while(char::is_ascii_digit).count() <= 1 && pitch_classes(&format!("C{quality}")).is_some()
+    };
+    name.len() <= NAME_BYTES && after_degree(bass) == Some("") && after_degree(upper).is_some_and(is_quality)
 }
 
 /// The note that `text` begins with, as a letter, in German or in solfège, and the rest.

@@ -11,6 +11,11 @@ pub const XML_NODES: usize = 5_000_000;
 pub const XML_ATTRIBUTES: usize = 64;
 /// Elements that declare one.
 pub const XML_NAMESPACES: usize = 1_000;
+/// Of a show from another program.
+pub const JSON_VALUES: usize = 2_000_000;
+/// Of a PDF's objects, and again of its pages' drawing instructions once unpacked. Pictures and fonts do not count.
+pub const PDF_BYTES: usize = 4 << 20;
+pub const PDF_PAGES: usize = 200;
 pub const PARTS: usize = 1_024;
 pub const NOTES: usize = 1_000_000;
 pub const BARS: usize = 50_000;

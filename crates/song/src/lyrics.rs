@@ -33,7 +33,7 @@ pub struct Word {
     /// When it came in the recording that the file was timed to: a hint of the pace, not a clock.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time_s: Option<f64>,
-    /// Shown above it, and never sung.
+    /// Shown above it, and never sung. Remarks are among them: see [`Chord::remark`].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub chords: Vec<Chord>,
 }

@@ -26,6 +26,19 @@ pub const EXTENSIONS: &[&str] = &[
     "chord",
     "crd",
     "pro",
+    "onsong",
+    "sng",
+    "show",
+    "usr",
+    "rtf",
+    "docx",
+    "pdf",
+    "ttml",
+    "dfxp",
+    "ass",
+    "ssa",
+    "yrc",
+    "qrc",
     "souffleur",
 ];
 
@@ -73,6 +86,9 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     }
     within(bytes.len(), limits::FILE_BYTES, "bytes")?;
     let format = FORMATS.iter().find(|format| (format.recognises)(bytes)).ok_or_else(|| {
+        if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Problem::unsupported("it is an Office file of the old kind (.doc); save it as .docx, RTF or text");
+        }
         let names: Vec<_> = FORMATS.iter().map(|format| format.name).collect();
         Problem::unsupported(format!("its content is none of {}", names.join(", ")))
     })?;

@@ -122,7 +122,7 @@ fn chords_sit_on_the_letters_below_them() {
 #[test]
 fn chordpro() {
     let chorus = "{Chorus} [C]Row me home|Over the [G7]foam";
-    let verse = "{Verse 1} [G]Lanterns swing a[D/F#]bove the quay[Em]|Zoé is calling me";
+    let verse = "{Verse 1} [G]Lanterns swing a[D/F#]bove the quay[Em]|[*softly]Zoé is [*rit.]calling me";
     check(&sample("song.cho"), &format!("{verse}|{chorus}|{{Stanza 1}} Gulls asleep|{chorus}"));
     check("[Chorus]\n[G]up and [C]down [x2]", "{Chorus} [G]up and [C]down|[G]up and [C]down");
     check("{c:Chorus}\n{soc}\nup\n{eoc}\n{c:Chorus}\n{soc}\nout\n{eoc}", "{Chorus} up|{Chorus} out");

@@ -3,7 +3,7 @@
 pub(crate) mod file;
 mod source;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 pub use source::Source;
@@ -34,6 +34,9 @@ pub struct Setup {
     pub choices: Choices,
     /// For reading `lyrics_source`.
     pub lyrics_encoding: Option<Encoding>,
+    /// As [`Choices::sung_lines`], for `lyrics_source`.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub lyrics_sung_lines: BTreeSet<usize>,
     /// `None` for words that were typed.
     pub source: Option<Source>,
     /// Separate lyrics for a score.
@@ -63,6 +66,12 @@ impl Setup {
     /// The encoding of the file that the words come from.
     pub fn encoding(&self) -> Option<Encoding> {
         if self.lyrics_source.is_some() { self.lyrics_encoding } else { self.choices.encoding }
+    }
+
+    /// Has a line of the file that the words come from sung as it stands. `line` counts from 1.
+    pub fn sing_line(&mut self, line: usize) {
+        if self.lyrics_source.is_some() { &mut self.lyrics_sung_lines } else { &mut self.choices.sung_lines }
+            .insert(line);
     }
 
     pub fn set_encoding(&mut self, encoding: Option<Encoding>) {
@@ -97,7 +106,20 @@ impl Edition {
     pub fn read_again(&self, adjust: impl FnOnce(&mut Setup)) -> Result<Self, ReadError> {
         let mut setup = self.setup.clone();
         adjust(&mut setup);
+        // Lines are counted in one file, and mean nothing in another.
+        if setup.lyrics_source != self.setup.lyrics_source && setup.lyrics_sung_lines == self.setup.lyrics_sung_lines {
+            setup.lyrics_sung_lines.clear();
+        }
         if setup == self.setup { Ok(self.clone()) } else { self.read(setup) }
+    }
+
+    /// What the kept files give if they are read now, where that has other words or notes than this song: it was
+    /// saved by an earlier release, or edited by hand. What the user has done is carried over.
+    pub fn newer_reading(&self) -> Option<Self> {
+        self.setup.source.as_ref()?;
+        let lines = |song: &Song| song.lyrics.lines.iter().map(|line| song.lyrics.line_text(line)).collect::<Vec<_>>();
+        let new = self.read(self.setup.clone()).ok()?;
+        (lines(&new.song) != lines(&self.song) || new.song.notes != self.song.notes).then_some(new)
     }
 
     fn read(&self, mut setup: Setup) -> Result<Self, ReadError> {
@@ -109,16 +131,16 @@ impl Edition {
             None => read(&setup.choices)?,
             Some(Source { name, bytes }) => {
                 // The part that is to carry the words need have none of its own.
-                let score = read(&setup.choices).or_else(|_| read(&Choices { lyrics_part: None, ..setup.choices }))?;
-                let text =
-                    read_bytes_with(name, bytes, &Choices { encoding: setup.lyrics_encoding, ..Choices::default() })?;
+                let any_part = Choices { lyrics_part: None, ..setup.choices.clone() };
+                let score = read(&setup.choices).or_else(|_| read(&any_part))?;
+                let (encoding, sung_lines) = (setup.lyrics_encoding, setup.lyrics_sung_lines.clone());
+                let text = read_bytes_with(name, bytes, &Choices { encoding, sung_lines, ..Choices::default() })?;
                 let mut song = if score.notes.is_empty() && !setup.takes.is_empty() {
                     Song { title: score.title, guesses: Vec::new(), ..text.clone() }
                 } else {
                     join(&score, &text, setup.choices.lyrics_part).map_err(|problem| problem.in_file(name))?
                 };
-                let of_text = |guess: Guess| Guess { text: format!("Lyrics file: {}", guess.text), ..guess };
-                song.guesses.extend(text.guesses.into_iter().map(of_text));
+                song.guesses.extend(text.guesses.into_iter().map(Guess::of_lyrics_file));
                 song
             }
         };

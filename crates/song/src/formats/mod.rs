@@ -1,9 +1,11 @@
 //! One module for each format, each with a `FORMAT`, and the XML parser that several of them share.
 
+mod archive;
 mod midi;
 mod musicxml;
-mod mxl;
+mod pdf;
 pub(crate) mod text;
+mod word;
 mod xml;
 
 use crate::error::Result;
@@ -18,4 +20,4 @@ pub(crate) struct Format {
 
 /// Text comes before MusicXML, which takes all markup that is left.
 pub(crate) const FORMATS: &[Format] =
-    &[crate::edition::file::FORMAT, midi::FORMAT, text::FORMAT, musicxml::FORMAT, mxl::FORMAT];
+    &[crate::edition::file::FORMAT, midi::FORMAT, pdf::FORMAT, archive::FORMAT, text::FORMAT, musicxml::FORMAT];

@@ -105,6 +105,28 @@ pub(super) fn whole_numbers(text: &str) -> impl Iterator<Item = usize> {
     text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u32>().ok()).map(|n| n as usize)
 }
 
+/// Tells the lines of nodes that come in the order of the text, without counting from its start each time.
+pub(super) struct Lines<'a> {
+    text: &'a [u8],
+    byte: usize,
+    line: usize,
+}
+
+impl<'a> Lines<'a> {
+    /// `text` is what was given to [`parse`].
+    pub(super) fn new(text: &'a str) -> Self {
+        let parsed = text.trim_start();
+        Self { text: parsed.as_bytes(), byte: 0, line: 1 + text[..text.len() - parsed.len()].matches('\n').count() }
+    }
+
+    pub(super) fn of(&mut self, node: Node) -> usize {
+        let byte = node.range().start.max(self.byte);
+        self.line += self.text[self.byte..byte].iter().filter(|&&byte| byte == b'\n').count();
+        self.byte = byte;
+        self.line
+    }
+}
+
 pub(super) fn malformed(node: Node, cause: &str) -> Problem {
     Problem::malformed(cause).at(format!("line {}", node.document().text_pos_at(node.range().start).row))
 }

@@ -4,12 +4,14 @@ mod fit;
 mod lay;
 mod syllables;
 mod tune;
+mod verses;
 
 use std::ops::Range;
 
 use self::fit::{Begins, Sung};
 use self::syllables::Piece;
 use self::tune::Slot;
+pub(crate) use self::verses::with_printed_verses;
 use crate::error::{Problem, Result};
 use crate::{Guess, Pronunciation, ReadErrorKind, Song, Topic, pronounce};
 

@@ -11,6 +11,7 @@ pub(crate) struct JumpSigns {
     pub(crate) coda: Option<(Quarters, String)>,
     pub(crate) to_coda: Option<String>,
     pub(crate) fine: bool,
+    pub(crate) fine_place: Option<Quarters>,
     pub(crate) back: Option<Back>,
 }
 

@@ -4,6 +4,7 @@ mod jumps;
 mod order;
 mod repeats;
 mod rows;
+mod split;
 mod tongue;
 mod unfold;
 mod verse_number;
@@ -12,6 +13,8 @@ mod verses;
 use crate::error::Result;
 use crate::{Fermata, Guess, Note, Part, Quarters, Song, StackedLyrics, TempoChange, Topic};
 pub(crate) use jumps::{Back, JumpSigns};
+pub(crate) use split::{InnerBarLine, split_at_signs};
+pub(crate) use verse_number::split_verse_number;
 
 /// Two places closer than this are one: divisions of a quarter do not add up exactly.
 pub(crate) const SAME_PLACE: f64 = 1e-4;
@@ -33,6 +36,7 @@ pub(crate) struct WrittenBar {
     pub(crate) length: Quarters,
     pub(crate) missing: Quarters,
     pub(crate) signs: RepeatSigns,
+    pub(crate) inner_line: Option<InnerBarLine>,
     pub(crate) jumps: JumpSigns,
     pub(crate) notes: Vec<WrittenNote>,
     /// The notes of the part whose lyrics are shown, in order.
@@ -48,23 +52,28 @@ pub(crate) struct RepeatSigns {
     pub(crate) closes: bool,
     /// How often the passage that closes here is played, if the score says.
     pub(crate) times: Option<usize>,
+    /// A count that is printed over the bar, such as "4x".
+    pub(crate) times_in_words: Option<usize>,
     /// Whether the repeat that closes here is taken again after a D.C. or D.S., if the score says.
     pub(crate) after_jump: Option<bool>,
     /// The passes on which the bar is played, if it is under an ending's bracket.
     pub(crate) ending: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub(crate) struct WrittenNote {
     pub(crate) note: Note,
     pub(crate) tied_to_next: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct SungNote {
     pub(crate) start: Quarters,
     pub(crate) length: Quarters,
     pub(crate) syllables: Vec<WrittenSyllable>,
 }
 
+#[derive(Clone, Default)]
 pub(crate) struct WrittenSyllable {
     /// From 1.
     pub(crate) verse: usize,
@@ -72,6 +81,8 @@ pub(crate) struct WrittenSyllable {
     /// A hyphen follows.
     pub(crate) word_goes_on: bool,
     pub(crate) ends_line: bool,
+    /// Another singer takes over here.
+    pub(crate) begins_turn: bool,
 }
 
 impl WrittenBar {
@@ -81,6 +92,10 @@ impl WrittenBar {
 }
 
 impl WrittenScore {
+    pub(crate) fn verse_count(&self) -> usize {
+        rows::verse_count(&self.bars)
+    }
+
     pub(crate) fn into_song(mut self, stacked_lyrics: Option<StackedLyrics>) -> Result<Song> {
         rows::choose_rows(&mut self.bars, stacked_lyrics, &mut self.guesses);
         let order = order::playing_order(&self.bars, &mut self.guesses)?;

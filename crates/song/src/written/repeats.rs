@@ -55,7 +55,17 @@ pub(super) fn find_repeats(bars: &[WrittenBar], guesses: &mut Vec<Guess>) -> Res
             let no_way_out = last + 1 == group.len() && group[0].signs.ending != closing.signs.ending;
             Some(highest.saturating_add(usize::from(!no_way_out)))
         } else {
-            bar.signs.times.map(|times| times.max(1))
+            // Programs write 2 for every repeat whose count they were not told.
+            let stated = bar.signs.times.map(|times| times.max(1));
+            let printed = [bar, &bars[start]].iter().find_map(|bar| bar.signs.times_in_words);
+            let printed = printed.filter(|&times| times > 2 && stated.is_none_or(|stated| stated == 2));
+            guesses.extend(printed.map(|times| {
+                Guess::new(
+                    Topic::Order,
+                    format!("Bar {}: by its words, the repeat is played {times} times.", bar.number),
+                )
+            }));
+            printed.or(stated)
         };
         within(passes.unwrap_or(0), limits::REPEAT_PASSES, "passes of one repeat")
             .map_err(|problem| problem.at(format!("bar {}", closing.number)))?;

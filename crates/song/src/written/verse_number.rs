@@ -4,7 +4,7 @@ const ORDINAL_ENDINGS: [&str; 10] = ["ème", "er", "re", "me", "st", "nd", "rd",
 const VERSE_WORDS: [&str; 6] = ["couplet", "strophe", "stanza", "verse", "vers", "v"];
 
 /// The number in "2.", "2)", "(2)", "1.-3.", "２．", "Verse 2:", "2e couplet" or "2 Sun", and the text after it.
-pub(super) fn split_verse_number(text: &str) -> Option<(usize, &str)> {
+pub(crate) fn split_verse_number(text: &str) -> Option<(usize, &str)> {
     let named = strip_any(text, &VERSE_WORDS).map(|rest| rest.trim_start_matches(['.', ' ']));
     let (number, rest) = split_number(named.unwrap_or(text).trim_start_matches(['(', '（']))?;
     let ordinal = strip_any(rest, &ORDINAL_ENDINGS).unwrap_or(rest).trim_start_matches('.').trim_start();

@@ -100,6 +100,7 @@ impl Singer {
             let (text, before) = match split_verse_number(&syllable.text) {
                 Some((number, text)) if self.verse_number.replace(number) == Some(number) => (text, self.pending),
                 Some((_, text)) => (text, self.pending.max(Break::Verse)),
+                None if syllable.begins_turn => (syllable.text.as_str(), self.pending.max(Break::Verse)),
                 None => (syllable.text.as_str(), self.pending),
             };
             self.pending = before;

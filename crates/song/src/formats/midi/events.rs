@@ -6,6 +6,9 @@
 use crate::error::{Problem, Result, within};
 use crate::{Encoding, limits};
 
+/// A chunk of events like a track's, in which Yamaha keeps lyrics.
+const XF_LYRICS: &[u8] = b"XFKM";
+
 pub(super) struct Header {
     /// Format 2: the tracks are played one after another.
     pub(super) sequential: bool,
@@ -50,6 +53,8 @@ pub(super) enum Event<'a> {
     TrackName(&'a [u8]),
     Lyric(&'a [u8]),
     Marker(&'a [u8]),
+    /// Yamaha's header for lyrics, such as `$Lyrc:1:0:L1`, which ends with their encoding.
+    XfHeader(&'a [u8]),
     Other,
 }
 
@@ -86,13 +91,19 @@ pub(super) fn split_tracks(bytes: &[u8]) -> Result<(Header, Vec<Reader<'_>>)> {
         return Err(head.malformed("the header gives a quarter note no ticks"));
     }
     within(track_count, limits::PARTS, "tracks")?;
-    let mut tracks = Vec::new();
+    let (mut tracks, mut xf_lyrics) = (Vec::new(), None);
     while tracks.len() < track_count {
         let (id, chunk) = file.chunk().map_err(|problem| problem.at(format!("track {}", tracks.len() + 1)))?;
         if id == b"MTrk" {
             tracks.push(chunk);
+        } else if id == XF_LYRICS {
+            xf_lyrics = Some(chunk);
         }
     }
+    // What follows the tracks may as well be padding.
+    let mut later = std::iter::from_fn(|| file.chunk().ok());
+    let xf_lyrics = xf_lyrics.or_else(|| later.find(|(id, _)| *id == XF_LYRICS).map(|(_, chunk)| chunk));
+    tracks.extend(xf_lyrics.filter(|_| format != 2));
     Ok((Header { sequential: format == 2, ticks_per_quarter, absolute_time, encoding: Encoding::Utf8 }, tracks))
 }
 
@@ -147,6 +158,7 @@ impl<'a> Reader<'a> {
             (0x03, text) => Event::TrackName(text),
             (0x05, text) => Event::Lyric(text),
             (0x06, text) => Event::Marker(text),
+            (0x07, text) if text.starts_with(b"$Lyrc") => Event::XfHeader(text),
             (0x2F, _) => {
                 self.rest = &[];
                 Event::Other

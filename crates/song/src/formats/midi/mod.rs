@@ -1,5 +1,6 @@
 //! Standard MIDI Files.
 
+mod dialects;
 mod events;
 mod lyrics;
 mod pedal;
@@ -29,6 +30,7 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
         tracks.push(track.map_err(|problem| problem.at(format!("track {}", index + 1)))?);
     }
     sort_notes(&mut song.notes);
+    let chords = dialects::tidy(&mut tracks, &mut song.guesses);
     let fragments = lyrics::fragments(texts::voices(&tracks, header.sequential), choices.lyrics_part, &mut song)?;
     let ends = song.notes.iter().map(|note| note.end().0).chain(fragments.iter().map(|fragment| fragment.end.0));
     let length = Quarters(ends.fold(0.0, f64::max));
@@ -43,6 +45,7 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     song.sections.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
     song.guesses.extend(tempo_guess(&song));
     attach_lyrics(&mut song, &fragments)?;
+    dialects::attach_chords(&mut song.lyrics, chords);
     Ok(song)
 }
 
@@ -50,7 +53,7 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
 fn title(tracks: &[Track]) -> String {
     let mut texts = tracks.iter().flat_map(|track| &track.texts);
     let karaoke = texts.find_map(|event| event.text.strip_prefix("@T")).map(crate::text::one_line);
-    let first = tracks.first().filter(|track| track.parts.is_empty() || tracks.len() == 1);
+    let first = tracks.first().filter(|track| track.parts.is_empty() || tracks[1..].iter().all(|it| it.declares_xf));
     karaoke.or_else(|| first.map(|track| track.name.clone())).unwrap_or_default()
 }
 

@@ -17,6 +17,9 @@ pub(super) fn encoding(chunks: &[Reader], choices: &Choices) -> (Encoding, Optio
     let (mut sample, mut declared) = (Vec::new(), None);
     for mut events in chunks.iter().cloned() {
         while let Ok(Some((_, event))) = events.event() {
+            if matches!(event, Event::XfHeader(header) if header.ends_with(b"JP")) {
+                declared = Some("Shift_JIS");
+            }
             let (Event::Text(text) | Event::TrackName(text) | Event::Lyric(text) | Event::Marker(text)) = event else {
                 continue;
             };

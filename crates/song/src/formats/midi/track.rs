@@ -64,6 +64,7 @@ pub(super) struct Track {
     pub(super) metres: Vec<Metre>,
     pub(super) lyrics: Vec<TimedText>,
     pub(super) texts: Vec<TimedText>,
+    pub(super) declares_xf: bool,
 }
 
 impl Track {
@@ -98,6 +99,7 @@ impl Track {
                 Event::Metre { beats, beat_unit } => track.metres.push(Metre { start, beats, beat_unit }),
                 Event::TrackName(name) if track.name.is_empty() => track.name = one_line(&decode(name, header)),
                 Event::Lyric(text) => track.lyrics.push(timed(text)),
+                Event::XfHeader(_) => track.declares_xf = true,
                 Event::Text(text) => track.texts.push(timed(text)),
                 Event::Marker(name) if !name.trim_ascii().is_empty() => {
                     song.sections.push(Section { name: one_line(&decode(name, header)), start, first_line: 0 });

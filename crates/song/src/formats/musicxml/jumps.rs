@@ -51,7 +51,9 @@ pub(super) fn read_jumps(element: Node, place: Quarters, signs: &mut JumpSigns) 
     if let Some(label) = label("segno").or(segno_shown.then(String::new)) {
         keep_labelled(&mut signs.segno, place, label);
     }
-    signs.fine |= played("fine").is_some() || [" fine ", " fin ", " il fine ", " ende "].contains(&words.as_str());
+    if played("fine").is_some() || [" fine ", " fin ", " il fine ", " ende "].contains(&words.as_str()) {
+        (signs.fine, signs.fine_place) = (true, signs.fine_place.or(Some(place)));
+    }
 }
 
 fn keep_labelled(sign: &mut Option<(Quarters, String)>, place: Quarters, label: String) {

@@ -3,9 +3,10 @@
 use roxmltree::Node;
 
 use super::jumps::read_jumps;
+use super::words;
 use crate::formats::xml::{child, child_text, children, finite, whole_numbers};
 use crate::text::one_line;
-use crate::written::WrittenBar;
+use crate::written::{InnerBarLine, WrittenBar};
 use crate::{Fermata, Quarters, TempoChange, limits};
 
 /// Beats and their unit. A sum such as 3/8 + 2/4 is counted in its smallest unit.
@@ -28,12 +29,35 @@ pub(super) fn read_direction(direction: Node, start: Quarters, bar: &mut Written
     let printed = |name| children(direction, "direction-type").find_map(|kind| child(kind, name));
     read_jumps(direction, start, &mut bar.jumps);
     let played_bpm = sound(direction).and_then(|sound| finite(sound.attribute("tempo")?));
-    if let Some(bpm) = played_bpm.or_else(|| metronome_bpm(printed("metronome")?)).filter(|&bpm| bpm > 0.0) {
+    let text = words::text(direction);
+    let stated_bpm = played_bpm.or_else(|| metronome_bpm(printed("metronome")?));
+    let is_stated_here = bar.tempi.last().is_some_and(|tempo| tempo.start == start);
+    let in_words = || words::tempo_bpm(&text).filter(|_| !is_stated_here);
+    if let Some(bpm) = stated_bpm.or_else(in_words).filter(|&bpm| bpm > 0.0) {
         bar.tempi.push(TempoChange::clamped(start, bpm));
     }
+    bar.signs.times_in_words = bar.signs.times_in_words.or_else(|| words::passes(&text));
     let name = printed("rehearsal").and_then(|mark| mark.text()).map(one_line).filter(|name| !name.is_empty());
     if bar.rehearsal_mark.is_none() {
         bar.rehearsal_mark = name.map(|name| (start, name));
+    }
+}
+
+fn is_inner(barline: Node) -> bool {
+    barline.attribute("location") == Some("middle")
+}
+
+/// Notes a bar line in the middle of a bar. One that closes a repeat and one that opens the next may share the place.
+pub(super) fn read_inner_barline(barline: Node, place: Quarters, bar: &mut WrittenBar) {
+    if !is_inner(barline) {
+        return;
+    }
+    let line = bar.inner_line.get_or_insert(InnerBarLine { place, ..InnerBarLine::default() });
+    for repeat in children(barline, "repeat") {
+        let opens = repeat.attribute("direction") == Some("forward");
+        line.place = if line.opens || line.closes { line.place } else { place };
+        (line.opens, line.closes) = (line.opens || opens, line.closes || !opens);
+        line.times = line.times.or_else(|| whole_numbers(repeat.attribute("times")?).next());
     }
 }
 
@@ -62,7 +86,7 @@ impl Endings {
         for barline in children(measure, "barline") {
             let on_left = barline.attribute("location") == Some("left");
             read_jumps(barline, if on_left { Quarters(0.0) } else { bar.length }, &mut bar.jumps);
-            if let Some(repeat) = child(barline, "repeat") {
+            if let Some(repeat) = child(barline, "repeat").filter(|_| !is_inner(barline)) {
                 if repeat.attribute("direction") == Some("forward") {
                     bar.signs.opens = true;
                     self.last_pass = 0;

@@ -1,22 +1,28 @@
 //! MusicXML, partwise or timewise.
 
+mod bar_repeats;
 mod jumps;
 mod marks;
 mod note;
+mod page;
 mod part;
+mod voices;
+mod words;
 
 use std::collections::{BTreeSet, HashMap};
 
 use roxmltree::Node;
 
 use super::Format;
-use super::xml::{self, child, child_text, children};
+use super::xml::{self, children};
 use crate::error::{Problem, Result, within};
-use crate::setting::{lyrics_part_guess, tempo_guess};
-use crate::text::{Decoded, decode, decode_unaided, one_line};
-use crate::written::{SAME_PLACE, SungNote, WrittenBar, WrittenScore};
-use crate::{Choices, Quarters, Song, limits};
+use crate::join::with_printed_verses;
+use crate::setting::tempo_guess;
+use crate::text::{Decoded, decode, decode_unaided};
+use crate::written::{SAME_PLACE, WrittenBar, WrittenScore, split_at_signs};
+use crate::{Choices, Quarters, Song, StackedLyrics, limits};
 use part::{Listing, PartReader};
+use voices::{Voice, show_lyrics};
 
 pub(super) const FORMAT: Format = Format { name: "MusicXML", recognises, read };
 
@@ -28,14 +34,6 @@ struct Measure<'a> {
     content: Node<'a, 'a>,
 }
 
-/// A part that has lyrics.
-struct Voice {
-    part: u16,
-    syllables: usize,
-    /// Each with the index of its written bar.
-    bars: Vec<(usize, Vec<SungNote>)>,
-}
-
 fn recognises(bytes: &[u8]) -> bool {
     decode_unaided(&bytes[..bytes.len().min(256)]).trim_start().starts_with('<')
 }
@@ -43,12 +41,12 @@ fn recognises(bytes: &[u8]) -> bool {
 fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     let Decoded { text, guess } = decode(bytes, choices, xml::declared_encoding(bytes));
     if !text.contains("<score-") && !text.contains("<!DOCTYPE score-") {
-        return Err(Problem::unsupported("it is markup, but holds no MusicXML score"));
+        return Err(super::text::unknown_markup(&text));
     }
     let document = xml::parse(&text)?;
     let root = document.root_element();
     let mut score =
-        WrittenScore { title: title(root), guesses: guess.into_iter().collect(), ..WrittenScore::default() };
+        WrittenScore { title: page::title(root), guesses: guess.into_iter().collect(), ..WrittenScore::default() };
     let mut voices = Vec::new();
     let listed = children(root, "part-list").flat_map(|list| children(list, "score-part"));
     let listed: HashMap<_, _> =
@@ -56,7 +54,7 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     let unlisted = Listing::default();
     for (id, measures) in measures_by_part(root)? {
         let mut reader = PartReader::new(id, listed.get(id).unwrap_or(&unlisted));
-        let mut bars = Vec::new();
+        let mut sung = Vec::new();
         for measure in measures {
             within(measure.bar + 1, limits::BARS, "bars")?;
             while score.bars.len() <= measure.bar {
@@ -65,30 +63,25 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
             }
             let notes = reader.read(measure.content, &mut score.bars[measure.bar], &mut score.parts);
             let notes = notes.map_err(|problem| problem.at(format!("part {id}, bar {}", measure.label)))?;
-            bars.extend((!notes.is_empty()).then_some((measure.bar, notes)));
+            sung.extend(notes.into_iter().map(|note| (measure.bar, note)));
         }
-        let syllables = || bars.iter().flat_map(|(_, notes)| notes).flat_map(|note| &note.syllables);
-        let rows: BTreeSet<_> = syllables().map(|syllable| syllable.verse).collect();
+        let rows: BTreeSet<_> = sung.iter().flat_map(|(_, note)| &note.syllables).map(|it| it.verse).collect();
         if !rows.is_empty() {
             let part = reader.lyrics_part(&mut score.parts)?;
             score.parts[usize::from(part)].lyric_rows = rows.len() as u8;
-            voices.push(Voice { part, syllables: syllables().count(), bars });
+            voices.push(Voice { part, notes: sung });
         }
     }
     show_lyrics(&mut score, voices, choices.lyrics_part);
+    score.bars = split_at_signs(score.bars);
     finish_bars(&mut score.bars);
+    let written_verses = score.verse_count();
     let mut song = score.into_song(choices.stacked_lyrics)?;
+    if !matches!(choices.stacked_lyrics, Some(StackedLyrics::Translation(_))) {
+        song = with_printed_verses(song, &page::verses(root), written_verses);
+    }
     song.guesses.extend(tempo_guess(&song));
     Ok(song)
-}
-
-fn title(root: Node) -> String {
-    let credit = || {
-        let credit = children(root, "credit").find(|&credit| child_text(credit, "credit-type") == Some("title"))?;
-        child_text(credit, "credit-words")
-    };
-    let work = || child_text(child(root, "work")?, "work-title");
-    child_text(root, "movement-title").or_else(work).or_else(credit).map(one_line).unwrap_or_default()
 }
 
 fn measures_by_part<'a>(root: Node<'a, 'a>) -> Result<Vec<(&'a str, Vec<Measure<'a>>)>> {
@@ -125,19 +118,6 @@ fn bar_number(label: &str, before: Option<&WrittenBar>) -> u32 {
     let label = label.trim();
     let digits = label.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
     digits.parse().unwrap_or_else(|_| before.map_or(1, |bar| bar.number.saturating_add(u32::from(label.is_empty()))))
-}
-
-/// Those of the chosen part, or else of the topmost that has at least half as much text as any other.
-fn show_lyrics(score: &mut WrittenScore, mut voices: Vec<Voice>, choice: Option<u16>) {
-    let most = voices.iter().map(|voice| voice.syllables).max().unwrap_or(0);
-    let chosen = voices.iter().position(|voice| Some(voice.part) == choice);
-    let Some(shown) = chosen.or_else(|| voices.iter().position(|voice| 2 * voice.syllables >= most)) else { return };
-    if chosen.is_none() && (voices.len() > 1 || choice.is_some()) {
-        score.guesses.push(lyrics_part_guess(&score.parts[usize::from(voices[shown].part)].name, voices.len()));
-    }
-    for (bar, sung) in voices.swap_remove(shown).bars {
-        score.bars[bar].sung = sung;
-    }
 }
 
 /// Settles what is known only when every part has been read.

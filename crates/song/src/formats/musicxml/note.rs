@@ -1,11 +1,14 @@
 //! What a `<note>` says: its pitch, its tie and its text.
 
+use std::collections::HashMap;
+
 use roxmltree::Node;
 
+use super::bar_repeats::staff;
 use crate::error::Result;
 use crate::formats::xml::{child_number, child_text, children, malformed, whole_numbers};
 use crate::limits;
-use crate::written::WrittenSyllable;
+use crate::written::{WrittenSyllable, split_verse_number};
 
 /// As a MIDI key number, with a fraction for microtones.
 pub(super) fn written_key(pitch: Node) -> Result<f64> {
@@ -47,12 +50,23 @@ pub(super) fn is_tied_to_next(note: Node) -> bool {
 #[derive(Default)]
 pub(super) struct Verses<'a> {
     names: Vec<&'a str>,
+    /// By staff and row. A lower staff counts its rows from 1 again, whichever verses they are.
+    printed_numbers: HashMap<(usize, usize), usize>,
 }
 
 impl<'a> Verses<'a> {
     pub(super) fn syllables(&mut self, note: Node<'a, 'a>) -> Vec<WrittenSyllable> {
         let lyrics = children(note, "lyric").take(limits::REPEAT_PASSES).enumerate();
-        lyrics.filter_map(|(row, lyric)| syllable(lyric, self.number(lyric).unwrap_or(row + 1))).collect()
+        let numbered = |(row, lyric)| {
+            let mut syllable = syllable(lyric, self.number(lyric).unwrap_or(row + 1))?;
+            let row = (staff(note), syllable.verse);
+            if let Some((number, _)) = split_verse_number(&syllable.text).filter(|it| row.0 > 1 && it.0 > row.1) {
+                self.printed_numbers.insert(row, number);
+            }
+            syllable.verse = self.printed_numbers.get(&row).copied().unwrap_or(row.1);
+            Some(syllable)
+        };
+        lyrics.filter_map(numbered).collect()
     }
 
     fn number(&mut self, lyric: Node<'a, 'a>) -> Option<usize> {
@@ -69,7 +83,7 @@ impl<'a> Verses<'a> {
 }
 
 fn syllable(lyric: Node, verse: usize) -> Option<WrittenSyllable> {
-    let mut syllable = WrittenSyllable { verse, text: String::new(), word_goes_on: false, ends_line: false };
+    let mut syllable = WrittenSyllable { verse, ..WrittenSyllable::default() };
     for element in lyric.children() {
         let text = element.text().unwrap_or_default();
         match element.tag_name().name() {
@@ -84,6 +98,7 @@ fn syllable(lyric: Node, verse: usize) -> Option<WrittenSyllable> {
     // Dashes and underscores typed as text only draw out the syllable before them.
     let text = syllable.text.trim().trim_end_matches('_');
     syllable.word_goes_on |= text.ends_with('-') && !text.ends_with(" -");
-    syllable.text = text.trim_end_matches('-').trim_end().to_owned();
+    // Between two syllables, an underscore or a tie is typed for an elision.
+    syllable.text = text.trim_end_matches('-').replace(['_', '~', '⁀', '\u{35C}'], " ").trim().to_owned();
     (!syllable.text.is_empty()).then_some(syllable)
 }

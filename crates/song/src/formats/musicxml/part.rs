@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use roxmltree::Node;
 
+use super::bar_repeats::BarRepeats;
 use super::marks::{self, Endings};
 use super::note::{self, Verses};
 use crate::error::{Result, within};
@@ -49,6 +50,7 @@ pub(super) struct PartReader<'a> {
     transposition_semitones: f64,
     velocity: u8,
     endings: Endings,
+    bar_repeats: BarRepeats,
     verses: Verses<'a>,
     /// Text under grace notes, which is sung with the note that follows.
     early_syllables: Vec<WrittenSyllable>,
@@ -74,6 +76,7 @@ impl<'a> PartReader<'a> {
             transposition_semitones: 0.0,
             velocity: 80,
             endings: Endings::default(),
+            bar_repeats: BarRepeats::default(),
             verses: Verses::default(),
             early_syllables: Vec::new(),
             graces: Vec::new(),
@@ -99,6 +102,7 @@ impl<'a> PartReader<'a> {
                 "note" => sung.extend(self.read_note(element, &mut cursor, bar, parts)?),
                 "backup" => cursor.now = (cursor.now - self.duration(element)?).max(0.0),
                 "forward" => cursor.now += self.duration(element)?,
+                "barline" => marks::read_inner_barline(element, Quarters(cursor.now), bar),
                 "direction" | "sound" => {
                     marks::read_direction(element, Quarters(cursor.now), bar);
                     let dynamics = marks::sound(element).and_then(|sound| finite(sound.attribute("dynamics")?));
@@ -111,6 +115,7 @@ impl<'a> PartReader<'a> {
             bar.length.0 = bar.length.0.max(cursor.now);
         }
         self.place_graces(cursor.now, bar);
+        self.bar_repeats.end_bar(measure, bar)?;
         self.endings.read_barlines(measure, bar);
         Ok(one_note_at_a_time(sung))
     }
@@ -182,6 +187,7 @@ impl<'a> PartReader<'a> {
         if let Some((key, drums)) = self.sounding_key(element)?.filter(|_| !has("cue") && length.0 > SAME_PLACE) {
             let note = Note { start, length, key, velocity: self.velocity, part: self.song_part(drums, parts)? };
             bar.notes.push(WrittenNote { note, tied_to_next: note::is_tied_to_next(element) });
+            self.bar_repeats.remember(element, bar.notes.last());
         }
         let syllables = std::mem::take(&mut self.early_syllables);
         Ok((!has("rest") || !syllables.is_empty()).then_some(SungNote { start, length, syllables }))

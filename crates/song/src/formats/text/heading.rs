@@ -47,13 +47,17 @@ const SQUARE_BRACKETS: usize = 3;
 const NAMES: [(Kind, &str, &str); 5] = [
     (Kind::Verse, "verse stanza strophe couplet estrofa aメロ", "vers verso 番"),
     (Kind::PreChorus, "prechorus prerefrain prérefrain precoro preestribillo bメロ", ""),
-    (Kind::Chorus, "chorus refrain estribillo coro kehrvers kehrreim refr サビ 大サビ ラスサビ", "ref hook コーラス"),
+    (
+        Kind::Chorus,
+        "chorus refrain estribillo coro kehrvers kehrreim refr refrão ritornello 副歌 サビ 大サビ ラスサビ",
+        "ref hook コーラス",
+    ),
     (Kind::Bridge, "cメロ dメロ", "bridge puente pont brücke ブリッジ"),
     (
         Kind::Other,
         "intro outro interlude instrumental postchorus guitarsolo interludio zwischenspiel vorspiel nachspiel \
          前奏 間奏 後奏 イントロ アウトロ",
-        "solo tag coda ending vamp break turnaround final schluss",
+        "solo tag coda ending vamp break turnaround final schluss misc",
     ),
 ];
 const REPEAT_WORDS: [&str; 12] = [
@@ -105,10 +109,13 @@ pub(super) fn parse(row: &str) -> Option<Heading> {
     // "[Verse 1: Ann]" and "Chorus (softly)" say more than their kind.
     let label = name.split(|c| c == '(' || is_square && c == ':').next().unwrap_or(name);
     let Some(is_term) = heading.classify(label) else {
-        let has_known_word = is_square && name.split_whitespace().any(|word| kind_of(&word.to_lowercase()).is_some());
+        let has_known_word = name.split_whitespace().any(|word| kind_of(&word.to_lowercase()).is_some());
+        if !is_square {
+            return qualified(name, has_colon).map(|evidence| Heading { evidence, ..heading });
+        }
         heading.evidence = if has_known_word { Evidence::Marked } else { Evidence::Slight };
         let is_one_label = name.contains(char::is_alphanumeric) && !name.contains(['[', ']']);
-        return (is_square && is_one_label).then_some(heading);
+        return is_one_label.then_some(heading);
     };
     let is_set_off = bracket.is_some() || undecorated.len() < row.len() || passes > 1 || heading.is_reference;
     // "Tag 1" and "solo 2" may well be sung.
@@ -123,6 +130,37 @@ pub(super) fn parse(row: &str) -> Option<Heading> {
         Evidence::Slight
     };
     Some(heading)
+}
+
+/// A heading's word beside another: "Chorus End:", "Guitar Break:", "INTRO RIFF". "Join the chorus:" is sung.
+fn qualified(name: &str, has_colon: bool) -> Option<Evidence> {
+    let words: Vec<_> = name.split_whitespace().filter(|word| word.contains(char::is_alphabetic)).collect();
+    if words.len() >= LABEL_WORDS {
+        return None;
+    }
+    let has_capital = |word: &&str| word.starts_with(char::is_uppercase);
+    let is_term = |word: &&str| kind_of(&word.to_lowercase()).map(|(_, is_term)| is_term);
+    let (leads, is_title) = (is_term(words.first()?) == Some(true), words.iter().all(has_capital));
+    let has_known_word = words.iter().any(|word| is_term(word).is_some());
+    if has_colon && (leads || has_known_word && is_title || words.len() == 2 && is_term(&words[1]) == Some(true)) {
+        Some(Evidence::Marked)
+    } else {
+        (leads && is_title && words.len() == 2).then_some(Evidence::CommonWord)
+    }
+}
+
+/// A call for the refrain after a verse's last words, as in "on my sight [Refrain]", and the byte at which it begins.
+pub(super) fn trailing_call(row: &str) -> Option<(Heading, usize)> {
+    let row = row.trim_end();
+    let opening = BRACKETS.iter().find(|(_, close)| row.ends_with(*close)).and_then(|(open, _)| row.rfind(*open));
+    let bare = || {
+        let before = row.trim_end_matches(|c: char| !c.is_whitespace());
+        let is_set_off = before.ends_with("  ") || before.trim_end().ends_with(['.', '!', '?', ';', '-', '–', '—']);
+        is_set_off.then_some(before.len())
+    };
+    let start = opening.or_else(bare).filter(|&start| row[..start].contains(char::is_alphabetic))?;
+    let heading = parse(&row[start..]).filter(|it| it.kind == Kind::Chorus && it.evidence >= Evidence::Term)?;
+    Some((Heading { is_reference: true, ..heading }, start))
 }
 
 /// A heading before other text, as in "Chorus: Glory, glory", and the byte at which that text begins.
@@ -156,7 +194,11 @@ impl Heading {
             [name @ .., last] if !name.is_empty() && spelt_number(last).is_some() => (name, spelt_number(last)),
             words => (words, None),
         };
-        let joined = words.concat();
+        let mut joined = words.concat();
+        // The letter of "Verse 1a".
+        if joined.strip_suffix(['a', 'b', 'c']).is_some_and(|rest| rest.ends_with(|c: char| c.is_ascii_digit())) {
+            joined.pop();
+        }
         let name = joined.trim_matches(|c: char| c.is_ascii_digit());
         let (kind, is_term) = kind_of(name)?;
         // "Solo one" and "break two" may well be sung.
@@ -194,10 +236,18 @@ pub(super) fn without_repeat_mark(row: &str) -> (&str, Option<usize>) {
         before.strip_suffix('×').unwrap_or(before).len()
     });
     let (mark, bracket) = unbracketed(&row[start..]);
-    match passes(mark, bracket.is_some()) {
-        Some(passes) => (row[..start].trim_end(), Some(passes)),
-        None => (row, None),
-    }
+    let found = passes(mark, bracket.is_some()).map(|passes| (row[..start].trim_end(), Some(passes)));
+    found.or_else(|| without_spaced_mark(row)).unwrap_or((row, None))
+}
+
+/// "x 2" and "2 x", but not the "4 x 4" that is sung.
+fn without_spaced_mark(row: &str) -> Option<(&str, Option<usize>)> {
+    let (rest, last) = row.rsplit_once(char::is_whitespace)?;
+    let rest = rest.trim_end();
+    let (words, first) = rest.rsplit_once(char::is_whitespace).unwrap_or(("", rest));
+    let is_mark = [first, last].iter().all(|part| part.chars().count() == 1);
+    let words = Some(words.trim_end()).filter(|words| is_mark && !(words.ends_with(last) && last != "x"))?;
+    passes(&format!("{first}{last}"), false).map(|passes| (words, Some(passes)))
 }
 
 fn passes(mark: &str, is_bracketed: bool) -> Option<usize> {

@@ -1,9 +1,13 @@
 //! LRC: lines after their times, and perhaps a time before each word.
 
+use std::collections::HashSet;
+
+use super::credits::{is_credit, is_notice, label_of};
 use super::heading::{self, Evidence};
+use super::remarks::{Singers, is_singer};
 use super::sheet::{MarkedLine, Sheet, quote};
 use super::timed::{STANZA_GAP_S, clock_s, keep_words};
-use super::{TextFormat, at_line, first_rows, markup, rows, title};
+use super::{TextFormat, at_line, first_rows, markup, rows};
 use crate::error::{Problem, Result, within};
 use crate::{Choices, Song, StackedLyrics, Topic, limits};
 
@@ -11,6 +15,8 @@ pub(super) const FORMAT: TextFormat = TextFormat { recognises, read };
 
 /// Who sings a line of a duet.
 const SINGERS: [&str; 6] = ["M:", "F:", "D:", "v1:", "v2:", "v3:"];
+
+const SAMPLED_ROWS: usize = 200;
 
 /// One singing of a row.
 #[derive(Clone, Copy)]
@@ -26,8 +32,13 @@ struct Entry<'a> {
 
 fn recognises(text: &str) -> bool {
     let timed = first_rows(text).filter(|row| stamp(row).is_some()).count();
-    let other = first_rows(text).filter(|row| !row.starts_with('[')).count();
+    let other = first_rows(text).filter(|row| !row.starts_with('[') && !is_json_credit(row)).count();
     timed > 0 && 2 * timed >= other
+}
+
+/// NetEase writes its credits so: `{"t":0,"c":[{"tx":"作词: "}]}`.
+fn is_json_credit(row: &str) -> bool {
+    row.starts_with("{\"") && row.ends_with('}')
 }
 
 /// The time that `row` begins with, and the rest.
@@ -44,16 +55,18 @@ fn read(text: &str, choices: &Choices) -> Result<Song> {
     let mut sheet = Sheet::default();
     let (mut entries, offset_s) = entries(text, &mut sheet)?;
     entries.sort_by(|a, b| a.order_s.total_cmp(&b.order_s));
+    let entries = without_credits(entries, choices, &mut sheet);
     let entries = without_translations(entries, choices, &mut sheet);
+    let singers = Singers::of(&entries.iter().take(SAMPLED_ROWS).flat_map(|it| [it.text, "\n"]).collect::<String>());
     let (mut silent_since_s, mut is_headed) = (Some(f64::NEG_INFINITY), false);
     for entry in entries {
         let text = entry.text.trim_start();
         let mut line = markup::parse(SINGERS.iter().find_map(|singer| text.strip_prefix(singer)).unwrap_or(text));
+        let is_sung = choices.sung_lines.contains(&entry.number);
+        let is_marked = |heading: &heading::Heading| heading.evidence == Evidence::Marked && !is_sung;
         if !keep_words(&mut line) {
             silent_since_s = silent_since_s.or(Some(entry.order_s));
-        } else if title::is_credit(&line.text, sheet.line_count() == 0) {
-            sheet.not_sung(entry.number, &line.text, "a note about the song");
-        } else if let Some(heading) = heading::parse(&line.text).filter(|it| it.evidence == Evidence::Marked) {
+        } else if let Some(heading) = heading::parse(&line.text).filter(is_marked) {
             sheet.begin_section(&heading.name)?;
             is_headed = true;
         } else {
@@ -61,11 +74,50 @@ fn read(text: &str, choices: &Choices) -> Result<Song> {
                 sheet.begin_section("")?;
             }
             is_headed = false;
+            if !is_sung {
+                singers.take_remarks(&mut line, entry.number, &mut sheet);
+            }
             retime(&mut line, &entry, offset_s);
             sheet.push_line(&line).map_err(at_line(entry.number))?;
         }
     }
     Ok(sheet.finish())
+}
+
+/// Credits have times like any line. They come in a run, before the song or after it.
+fn without_credits<'a>(entries: Vec<Entry<'a>>, choices: &Choices, sheet: &mut Sheet) -> Vec<Entry<'a>> {
+    let words = |index: usize| markup::without_tags(entries[index].text);
+    let written: Vec<_> = (0..entries.len()).filter(|&at| entries[at].text.contains(char::is_alphabetic)).collect();
+    let is_known = |text: &str| is_credit(text) || is_notice(text);
+    // Beside a credit that we know, any other label is one too, unless it names a singer.
+    let is_field = |text: &str| {
+        let is_own = |label: &str| !is_singer(label) && heading::parse(label).is_none();
+        !SINGERS.iter().any(|singer| text.trim_start().starts_with(singer))
+            && label_of(text).is_some_and(|(label, value)| is_own(&label) && !value.is_empty())
+            && (text.contains(" : ") || text.contains('：'))
+    };
+    let run = |indices: &mut dyn Iterator<Item = &usize>| {
+        let run: Vec<_> = indices.copied().take_while(|&at| is_known(&words(at)) || is_field(&words(at))).collect();
+        if run.iter().any(|&at| is_known(&words(at))) { run } else { Vec::new() }
+    };
+    let mut credits: HashSet<_> = run(&mut written.iter()).into_iter().collect();
+    // "Title - Artist" comes before the credits.
+    if let [first, rest @ ..] = &written[..]
+        && words(*first).contains(" - ")
+        && let below @ [_, ..] = &run(&mut rest.iter())[..]
+    {
+        credits.extend(below.iter().chain([first]));
+    }
+    credits.extend(run(&mut written.iter().rev()).into_iter().filter(|&at| !words(at).starts_with(char::is_lowercase)));
+    let mut sung = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        if (credits.contains(&index) || is_notice(entry.text)) && !choices.sung_lines.contains(&entry.number) {
+            sheet.not_sung(entry.number, &words(index), "a note about the song");
+        } else {
+            sung.push(*entry);
+        }
+    }
+    sung
 }
 
 fn retime(line: &mut MarkedLine, entry: &Entry, offset_s: f64) {
@@ -79,6 +131,11 @@ fn retime(line: &mut MarkedLine, entry: &Entry, offset_s: f64) {
 fn entries<'a>(text: &'a str, sheet: &mut Sheet) -> Result<(Vec<Entry<'a>>, f64)> {
     let (mut entries, mut offset_s, mut unfolded_bytes) = (Vec::<Entry>::new(), 0.0, 0);
     for (number, row) in rows(text).map(|(number, row)| (number, row.trim())).filter(|(_, row)| !row.is_empty()) {
+        if is_json_credit(row) {
+            let credit: String = row.split("\"tx\":").skip(1).filter_map(|rest| rest.split('"').nth(1)).collect();
+            sheet.guess(Topic::Text, format!("Line {number} holds a credit, {}, which is left out.", quote(&credit)));
+            continue;
+        }
         let (mut times_s, mut text) = (Vec::new(), row);
         while let Some((time_s, rest)) = stamp(text) {
             times_s.push(time_s);

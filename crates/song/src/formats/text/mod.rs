@@ -1,29 +1,48 @@
 //! Songs written as text: one module for each format, each with a `FORMAT`, and what they share.
 
-mod chord_sheet;
-mod chordpro;
+mod ass;
+mod chord_row;
+mod credits;
+mod flow;
+mod foreign;
+mod freeshow;
 mod heading;
 mod lrc;
 mod markup;
 mod openlyrics;
+mod opensong;
 mod outline;
-mod plain;
+mod padding;
+mod pasted;
+mod remarks;
+mod repeat_signs;
+mod rtf;
 mod sheet;
+mod songbeamer;
+mod songselect;
 mod srt;
+mod strays;
 mod subtitles;
 mod timed;
-mod title;
+mod ttml;
 mod ultrastar;
+mod verse_numbers;
 mod webvtt;
+mod word_timed;
 
+pub(super) use self::foreign::unknown_markup;
 use super::Format;
 use crate::error::{Problem, Result, within};
 use crate::pronounce::{is_emoji, is_readable};
-use crate::text::{decode, decode_unaided};
+use crate::text::{decode, decode_unaided, normalise};
 use crate::{Choices, ReadErrorKind, Song, Word, limits};
 
-pub(super) const FORMAT: Format =
-    Format { name: "UltraStar, LRC, SRT, WebVTT, ChordPro, OpenLyrics, lyrics as text", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "UltraStar, LRC, YRC, QRC, SRT, WebVTT, TTML, ASS, ChordPro, OpenLyrics, OpenSong, SongBeamer, SongSelect, \
+           FreeShow, RTF, lyrics as text",
+    recognises,
+    read,
+};
 
 /// Both functions get decoded text whose lines end with LF.
 struct TextFormat {
@@ -31,20 +50,28 @@ struct TextFormat {
     read: fn(&str, &Choices) -> Result<Song>,
 }
 
-/// The strictest come first. What none of them recognises is plain lyrics.
-const TEXT_FORMATS: [TextFormat; 7] = [
+/// The strictest come first. What none of them recognises is pasted lyrics, with or without chords.
+const TEXT_FORMATS: [TextFormat; 13] = [
+    rtf::FORMAT,
     openlyrics::FORMAT,
+    opensong::FORMAT,
+    ttml::FORMAT,
+    freeshow::FORMAT,
+    ass::FORMAT,
+    songselect::FORMAT,
+    songbeamer::FORMAT,
     webvtt::FORMAT,
     srt::FORMAT,
     ultrastar::FORMAT,
+    word_timed::FORMAT,
     lrc::FORMAT,
-    chordpro::FORMAT,
-    chord_sheet::FORMAT,
 ];
 
 /// Documents that begin as text.
-const FOREIGN_SIGNATURES: [&str; 5] = ["‰PNG", "%PDF-", "%!PS", "{\\rtf", "[Script Info]"];
-const BYTES_PER_STRAY_ZERO: usize = 50;
+const FOREIGN_SIGNATURES: [&str; 2] = ["‰PNG", "%!PS"];
+/// The outermost elements of the XML that is read here.
+const ROOTS: [&str; 3] = ["song", "tt", "QrcInfos"];
+const BYTES_PER_STRAY: usize = 50;
 const SNIFFED_BYTES: usize = 4_096;
 /// Room for a blank line, or a line of chords, beside every word.
 const ROWS: usize = 2 * limits::WORDS;
@@ -52,15 +79,10 @@ const ROWS: usize = 2 * limits::WORDS;
 fn recognises(bytes: &[u8]) -> bool {
     let head = decode_unaided(&bytes[..bytes.len().min(SNIFFED_BYTES)]);
     let head = head.trim_start().trim_end_matches(['\0', '\x1A']);
-    let first_row = head.split(['\n', '\r']).next().unwrap_or_default();
-    let is_json = head.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
-    let is_markup = head.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_graphic()))
-        && heading::parse(first_row).is_none();
-    !head.contains(|c| matches!(c, '\x01'..='\x08' | '\x0E'..='\x1A'))
-        && BYTES_PER_STRAY_ZERO * head.matches('\0').count() <= head.len()
+    let strays = head.matches(|c| strays::is_stray(c) && c != '\u{92}').count();
+    BYTES_PER_STRAY * strays.saturating_sub(1).max(head.matches('\0').count()) <= head.len()
         && !FOREIGN_SIGNATURES.iter().any(|signature| head.starts_with(signature))
-        && !is_json
-        && (!is_markup || (openlyrics::FORMAT.recognises)(head))
+        && (!foreign::is_markup(head) || foreign::root_name(head).is_some_and(|root| ROOTS.contains(&root)))
 }
 
 fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
@@ -72,21 +94,32 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
 
 /// `text` is as [`normalise`](crate::text::normalise) leaves it.
 pub(crate) fn read_text(text: &str, choices: &Choices) -> Result<Song> {
-    let is_unseen = |c| matches!(c, '\0' | '\x1A' | '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}');
-    let ends_line = |c| matches!(c, '\x0B' | '\x0C' | '\x1C'..='\x1E' | '\u{85}' | '\u{2028}' | '\u{2029}');
-    let tidied: String;
-    let text = if text.contains(|c| is_unseen(c) || ends_line(c) || c == '\x1F') {
-        tidied = text.replace(is_unseen, "").replace(ends_line, "\n").replace('\x1F', " ");
-        &tidied
-    } else {
-        text
-    };
+    read_as_one_of(&TEXT_FORMATS, text, choices)
+}
+
+/// Reads the text that was taken from a document, which cannot be RTF again.
+pub(super) fn read_document(text: &str, choices: &Choices) -> Result<Song> {
+    read_as_one_of(&TEXT_FORMATS[1..], &normalise(text.into()), choices)
+}
+
+pub(super) fn is_chord_row(row: &str) -> bool {
+    use chord_row::{ChordRow, Style};
+    [Style::Letters, Style::Numbers].into_iter().any(|style| ChordRow::parse(row, style).is_some())
+}
+
+fn read_as_one_of(formats: &[TextFormat], text: &str, choices: &Choices) -> Result<Song> {
+    let (text, guess) = strays::tidy(text);
+    let text = &*text;
     within(text.bytes().filter(|&byte| byte == b'\n').count(), ROWS, "lines")?;
     if let Some((number, _)) = rows(text).find(|(_, row)| row.len() > limits::TEXT_BYTES) {
         return Err(at_line(number)(Problem::too_large(limits::TEXT_BYTES, "bytes in a line")));
     }
-    let format = TEXT_FORMATS.iter().find(|format| (format.recognises)(text)).unwrap_or(&plain::FORMAT);
-    let song = (format.read)(text, choices)?;
+    let mut song = match formats.iter().find(|format| (format.recognises)(text)) {
+        Some(format) => (format.read)(text, choices)?,
+        None => foreign::refuse(text).and_then(|()| pasted::read(text, choices))?,
+    };
+    song.guesses.splice(..0, guess);
+    strays::respell_lookalikes(&mut song.lyrics.words);
     if song.notes.is_empty() {
         check_is_singable(&song.lyrics.words)?;
     }

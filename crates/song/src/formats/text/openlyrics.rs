@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use roxmltree::Node;
 
+use super::pasted::chordpro::marked_line;
 use super::sheet::{MarkedLine, Sheet, quote};
 use super::{TextFormat, unreadable_sample};
+use crate::chord::pitch_classes;
 use crate::error::{Result, within};
 use crate::formats::xml;
 use crate::text::normalise;
@@ -67,6 +69,18 @@ fn verse(node: Node) -> Result<Verse> {
         within(passes, limits::REPEAT_PASSES, "passes of a repeat")?;
         let mut lines = vec![MarkedLine::default()];
         gather(group, &mut lines)?;
+        // OpenLP keeps chords in the words, as ChordPro does.
+        for line in lines.iter_mut().filter(|line| line.chords.is_empty()) {
+            if line
+                .text
+                .split('[')
+                .skip(1)
+                .filter_map(|rest| rest.split_once(']'))
+                .any(|it| pitch_classes(it.0).is_some())
+            {
+                *line = marked_line(&line.text)?;
+            }
+        }
         lines.retain(|line| !line.is_blank() || !line.chords.is_empty());
         groups.extend((!lines.is_empty()).then_some((lines, passes)));
     }

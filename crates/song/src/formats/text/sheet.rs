@@ -15,8 +15,8 @@ pub(super) struct Sheet {
     song: Song,
     text_bytes: usize,
     chords: usize,
-    /// Played before the first word.
-    opening_chords: Vec<Chord>,
+    /// Chords that are played before the first word, and remarks that wait for the next.
+    waiting: Vec<Chord>,
     unlisted_guesses: usize,
 }
 
@@ -44,6 +44,38 @@ impl MarkedLine {
         self.text.replace_range(bytes.clone(), &" ".repeat(bytes.len()));
     }
 
+    /// Takes text out, and shows it above the words instead.
+    pub(super) fn make_remark(&mut self, bytes: Range<usize>) {
+        let before = &self.text[..bytes.start];
+        // With no words before it, it goes ahead of the line's first chord.
+        let offset = if before.trim_end().is_empty() { 0 } else { bytes.start };
+        let place =
+            self.chords.partition_point(|it| it.offset < offset || it.offset == offset && it.remark().is_some());
+        self.chords.insert(place, Chord::from_remark(&self.text[bytes.clone()], offset));
+        self.blank_out(bytes);
+    }
+
+    /// Closes up the text over `gaps`, which are in order. Chords move with their letters.
+    pub(super) fn remove(&mut self, gaps: &[Range<usize>]) {
+        let (mut text, mut chords, mut done) = (String::new(), self.chords.iter_mut().peekable(), 0);
+        for gap in gaps {
+            while let Some(chord) = chords.next_if(|chord| chord.offset < gap.end) {
+                chord.offset = text.len() + chord.offset.min(gap.start) - done;
+            }
+            text.push_str(&self.text[done..gap.start]);
+            done = gap.end;
+        }
+        chords.for_each(|chord| chord.offset = text.len() + chord.offset - done);
+        self.text = text + &self.text[done..];
+    }
+
+    /// Gives the text from `byte` on, with its chords.
+    pub(super) fn split_off(&mut self, byte: usize) -> Self {
+        let mut chords = self.chords.split_off(self.chords.partition_point(|chord| chord.offset < byte));
+        chords.iter_mut().for_each(|chord| chord.offset -= byte);
+        Self { text: self.text.split_off(byte), chords, ..Self::default() }
+    }
+
     pub(super) fn is_blank(&self) -> bool {
         self.text.trim().is_empty()
     }
@@ -66,6 +98,10 @@ impl Sheet {
         self.song.lyrics.lines.len()
     }
 
+    pub(super) fn word_count(&self) -> usize {
+        self.song.lyrics.words.len()
+    }
+
     pub(super) fn words_of(&self, line: usize) -> &[Word] {
         &self.song.lyrics.words[self.song.lyrics.lines[line].words.clone()]
     }
@@ -86,7 +122,13 @@ impl Sheet {
     }
 
     pub(super) fn not_sung(&mut self, number: usize, text: &str, what: &str) {
-        self.guess(Topic::Text, format!("Line {number}: {} was taken as {what}, and is not sung.", quote(text)));
+        self.guess(Topic::Text, Guess::not_sung_text(number, &quote(text), what));
+    }
+
+    /// A remark on a row of its own, which is shown at the next word.
+    pub(super) fn push_remark(&mut self, number: usize, text: &str) -> Result<()> {
+        self.not_sung(number, text, "a remark");
+        self.push_line(&MarkedLine { chords: vec![Chord::from_remark(text, 0)], ..MarkedLine::default() })
     }
 
     /// With an empty name, it is a stanza.
@@ -105,7 +147,6 @@ impl Sheet {
         for (start, text) in tokens(&line.text) {
             let end = start + text.len();
             let mut word = Word { text: text.to_owned(), ..Word::default() };
-            word.chords.append(&mut self.opening_chords);
             while let Some(chord) = chords.next_if(|chord| chord.offset <= end) {
                 word.chords.push(Chord { name: chord.name.clone(), offset: chord.offset.saturating_sub(start) });
             }
@@ -117,9 +158,10 @@ impl Sheet {
         }
         for chord in chords {
             self.count_chord(chord)?;
-            match self.song.lyrics.words.last_mut() {
+            let waits = chord.remark().is_some() && self.word_count() == first;
+            match self.song.lyrics.words.last_mut().filter(|_| !waits) {
                 Some(last) => last.chords.push(Chord { name: chord.name.clone(), offset: last.text.len() }),
-                None => self.opening_chords.push(Chord { name: chord.name.clone(), offset: 0 }),
+                None => self.waiting.push(Chord { name: chord.name.clone(), offset: 0 }),
             }
         }
         self.end_line(first);
@@ -128,17 +170,28 @@ impl Sheet {
 
     /// Adds lines that are already there once more.
     pub(super) fn copy_lines(&mut self, lines: Range<usize>) -> Result<()> {
-        for line in lines {
-            let first = self.song.lyrics.words.len();
-            for word in self.song.lyrics.lines[line].words.clone() {
-                self.push_word(self.song.lyrics.words[word].clone())?;
-            }
-            self.end_line(first);
-        }
+        lines.into_iter().try_for_each(|line| self.copy_as_line(self.song.lyrics.lines[line].words.clone()))
+    }
+
+    /// Adds the words from `first` on, `copies` more times, on lines of their own.
+    pub(super) fn copy_words(&mut self, first: usize, copies: usize) -> Result<()> {
+        let lines = &self.song.lyrics.lines;
+        let lines = &lines[lines.partition_point(|line| line.words.end <= first)..];
+        let lines: Vec<_> = lines.iter().map(|line| line.words.start.max(first)..line.words.end).collect();
+        (0..copies).flat_map(|_| lines.iter().cloned()).try_for_each(|words| self.copy_as_line(words))
+    }
+
+    fn copy_as_line(&mut self, words: Range<usize>) -> Result<()> {
+        let first = self.word_count();
+        words.into_iter().try_for_each(|word| self.push_word(self.song.lyrics.words[word].clone()))?;
+        self.end_line(first);
         Ok(())
     }
 
     pub(super) fn finish(mut self) -> Song {
+        if let Some(last) = self.song.lyrics.words.last_mut() {
+            last.chords.extend(self.waiting.drain(..).map(|remark| Chord { offset: last.text.len(), ..remark }));
+        }
         let (line_count, sections) = (self.line_count(), &mut self.song.sections);
         sections.pop_if(|last| last.name.is_empty() && last.first_line == line_count);
         if matches!(&sections[..], [only] if only.name.is_empty()) {
@@ -160,7 +213,8 @@ impl Sheet {
         self.song
     }
 
-    fn push_word(&mut self, word: Word) -> Result<()> {
+    fn push_word(&mut self, mut word: Word) -> Result<()> {
+        word.chords.splice(..0, self.waiting.drain(..));
         self.count_text(word.text.len())?;
         word.chords.iter().try_for_each(|chord| self.count_chord(chord))?;
         self.song.lyrics.words.push(word);

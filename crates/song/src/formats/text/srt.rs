@@ -13,6 +13,6 @@ fn recognises(text: &str) -> bool {
     first_rows(text).take(4).any(is_timing)
 }
 
-fn read(text: &str, _: &Choices) -> Result<Song> {
-    read_subtitles(text, |_| false)
+fn read(text: &str, choices: &Choices) -> Result<Song> {
+    read_subtitles(text, |_| false, choices)
 }

@@ -7,6 +7,10 @@ use crate::{Choices, Song};
 
 pub(super) const FORMAT: TextFormat = TextFormat { recognises: |text| text.trim_start().starts_with("WEBVTT"), read };
 
-fn read(text: &str, _: &Choices) -> Result<Song> {
-    read_subtitles(text, |row| matches!(row.split_whitespace().next(), Some("WEBVTT" | "NOTE" | "STYLE" | "REGION")))
+fn read(text: &str, choices: &Choices) -> Result<Song> {
+    read_subtitles(
+        text,
+        |row| matches!(row.split_whitespace().next(), Some("WEBVTT" | "NOTE" | "STYLE" | "REGION")),
+        choices,
+    )
 }
