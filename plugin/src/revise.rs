@@ -164,7 +164,7 @@ fn carry_over(old: &Song, new: &mut Song) -> bool {
 
 /// Chords, times and the names of sections. `origins` has, for each new word, the old one that it is.
 fn carry_marks(old: &Song, new: &mut Song, origins: &[Option<usize>]) {
-    let has_chords = new.lyrics.words.iter().any(|word| !word.chords.is_empty());
+    let has_chords = new.lyrics.words.iter().flat_map(|word| &word.chords).any(|chord| chord.remark().is_none());
     let mut latest_s = None;
     for (word, was) in new.lyrics.words.iter_mut().zip(origins) {
         let Some(was) = was.map(|was| &old.lyrics.words[was]) else { continue };
@@ -172,7 +172,8 @@ fn carry_marks(old: &Song, new: &mut Song, origins: &[Option<usize>]) {
             (word.time_s, latest_s) = (was.time_s, was.time_s);
         }
         if !has_chords {
-            word.chords.clone_from(&was.chords);
+            word.chords.retain(|typed| !was.chords.contains(typed));
+            word.chords.extend_from_slice(&was.chords);
             word.chords.iter_mut().for_each(|chord| chord.offset = word.text.floor_char_boundary(chord.offset));
         }
     }

@@ -198,3 +198,28 @@ fn coarse_tuning_transposes_and_gs_moves_the_drums() {
     let song = read(&[&[0, 0xF0, 10, 0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x15, 2, 0x18, 0xF7], &[0, 0x90, 36, 90]]);
     assert!(song.parts[0].drums);
 }
+
+#[test]
+fn yamaha_s_signs_are_not_sung_in_a_track_or_in_their_own_chunk() {
+    let syllables = ["<Lan", "terns^", "glow/", ">Row^", "me%", "海[う", "み]/"];
+    assert_eq!(lines(&read(&[&sung(5, &syllables)])), ["Lanterns glow", "Row me 海"]);
+    let events = syllables.map(|text| [&[4], &meta(5, text)[1..]].concat());
+    let chunk = [meta(7, "$Lyrc:1:0:L1"), events.concat()].concat();
+    let tune = file(0, DIVISION, &[&sung(1, &[""; 8])]);
+    let bytes = [&tune, b"XFIH\0\0\0\0XFKM".as_slice(), &(chunk.len() as u32).to_be_bytes(), &chunk].concat();
+    assert_eq!(lines(&read_bytes("a", &bytes).unwrap()), ["Lanterns glow", "Row me 海"]);
+}
+
+#[test]
+fn chords_among_the_lyrics_are_chords() {
+    let song = read(&[&[meta(5, "%G/B"), sung(5, &["Lan"]), meta(5, "%Am7"), sung(5, &["terns ", "glow "])].concat()]);
+    assert_eq!(lines(&song), ["Lanterns glow"]);
+    let chords: Vec<_> = song.lyrics.words[0].chords.iter().map(|chord| (chord.name.as_str(), chord.offset)).collect();
+    assert_eq!(chords, [("G/B", 0), ("Am7", 3)]);
+}
+
+#[test]
+fn events_that_are_written_twice_are_sung_once() {
+    let doubled = ["la ", "la ", "Lan", "terns "].map(|text| [meta(5, text), sung(5, &[text])].concat());
+    assert_eq!(lines(&read(&[&doubled.concat()])), ["la la Lanterns"]);
+}

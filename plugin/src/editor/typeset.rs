@@ -161,7 +161,11 @@ impl SetWord {
         self.size.y += set("C", font.clone()).size().y;
         let mut free_x = 0.0;
         for chord in word.chords.iter().take(MOST_WORDS) {
-            let (before, name) = (set(&word.text[..chord.offset], canvas.bold(size)), set(&chord.name, font.clone()));
+            let before = set(&word.text[..chord.offset], canvas.bold(size));
+            let name = match chord.remark() {
+                Some(remark) => canvas.painter.layout_no_wrap(format!("({remark})"), font.clone(), MUTED),
+                None => set(&chord.name, font.clone()),
+            };
             let x = before.size().x.max(free_x);
             self.size.x = self.size.x.max(x + name.size().x);
             free_x = x + name.size().x + 0.4 * font.size;

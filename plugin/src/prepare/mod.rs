@@ -32,6 +32,9 @@ pub(crate) enum Change {
     StackedLyrics(Option<StackedLyrics>),
     LyricsPart(Option<u16>),
     LyricsFile(Option<PathBuf>),
+    /// Makes words of a line of the text that was left out.
+    Sing(usize),
+    ReadAgain,
     ForgetTake(usize),
     /// `word` counts through the song as it is followed.
     MoveWord {
@@ -149,7 +152,7 @@ pub(crate) fn change(shared: &Shared, old: &Arc<Edition>, change: Change) -> boo
         return false;
     }
     let keeps_place = matches!(change, Change::ForgetTake(_) | Change::MoveWord { .. });
-    let new = changed(old, change);
+    let new = changed(old, change, draft.lyrics_text.as_deref());
     if new.as_ref() == Ok(old) {
         return true;
     }
@@ -167,7 +170,7 @@ pub(crate) fn change(shared: &Shared, old: &Arc<Edition>, change: Change) -> boo
     outcome.is_ok()
 }
 
-fn changed(old: &Edition, change: Change) -> Result<Edition, String> {
+fn changed(old: &Edition, change: Change, typed: Option<&str>) -> Result<Edition, String> {
     let mut new = old.clone();
     let read =
         match change {
@@ -191,11 +194,27 @@ fn changed(old: &Edition, change: Change) -> Result<Edition, String> {
             Change::Encoding(encoding) => old.read_again(|setup| setup.set_encoding(encoding)),
             Change::StackedLyrics(stacked) => old.read_again(|setup| setup.choices.stacked_lyrics = stacked),
             Change::LyricsPart(part) => old.read_again(|setup| setup.choices.lyrics_part = part),
+            Change::Sing(line) => return sing_line(old, line, typed).map(|new| realigned(Some(old), new)),
+            Change::ReadAgain => Ok(old.newer_reading().ok_or("Read again, it has the same words and notes.")?),
             Change::LyricsFile(path) => path.as_deref().map(Source::from_file).transpose().and_then(|source| {
                 old.read_again(|setup| (setup.lyrics_source, setup.lyrics_encoding) = (source, None))
             }),
         };
     read.map(|new| realigned(Some(old), new)).map_err(|error| error.to_string())
+}
+
+/// Words that were `typed` become the song's source, so that the choice has a text to count its lines in.
+fn sing_line(old: &Edition, line: usize, typed: Option<&str>) -> Result<Edition, String> {
+    let has_file = old.setup.source.is_some() || old.setup.lyrics_source.is_some();
+    let gone = "The text that this song was read from is gone, so type the line in.";
+    let typed = if has_file { None } else { Some(Source::new("the typed text", typed.ok_or(gone)?.as_bytes())) };
+    let new = old.read_again(|setup| {
+        setup.source = typed.or(setup.source.take());
+        setup.sing_line(line);
+    });
+    let mut new = new.map_err(|error| error.to_string())?;
+    new.song.title.clone_from(&old.song.title);
+    Ok(new)
 }
 
 fn realigned(old: Option<&Edition>, new: Edition) -> Edition {

@@ -4,6 +4,7 @@ mod arrange;
 mod cues;
 mod files;
 mod join;
+mod reading_again;
 mod set_list;
 
 use souffleur_song::{Edition, Song, Source};

@@ -1,6 +1,8 @@
 mod limits;
 mod order;
+mod printed;
 mod rows;
+mod voices;
 
 use std::io::{Cursor, Write};
 

@@ -8,6 +8,7 @@ use crate::editor::widgets::{part_name, scrolling};
 use crate::prepare::Change;
 
 const BUTTON_UNITS: f32 = 30.0;
+const SING_BUTTON_UNITS: egui::Vec2 = vec2(66.0, 24.0);
 const GAP_UNITS: f32 = 5.0;
 
 pub(super) fn show(ui: &mut Ui, unit: f32, rect: Rect, edition: &Edition) -> Option<Change> {
@@ -33,15 +34,22 @@ struct Column<'a> {
 
 impl Column<'_> {
     fn guesses(&mut self, edition: &Edition) {
-        let Self { canvas, rest, .. } = self;
+        let Self { canvas, rest, change } = self;
         canvas.caption(canvas.cut_top(rest, 22.0, 0.0), "WHAT WAS GUESSED");
         if edition.song.guesses.is_empty() {
             let row = canvas.cut_top(rest, 18.0, 8.0);
             canvas.text(row, egui::Align2::LEFT_TOP, "Nothing had to be guessed.", canvas.regular(14.0), MUTED);
         }
         for guess in &edition.song.guesses {
-            let text = canvas.wrap(&guess.text, canvas.regular(14.0), TEXT, rest.width() - 20.0 * canvas.unit, 8);
-            let row = canvas.cut_top(rest, text.size().y / canvas.unit, 8.0);
+            let line = guess.unsung_line();
+            let button = line.map_or(egui::Vec2::ZERO, |_| SING_BUTTON_UNITS * canvas.unit);
+            let width = rest.width() - 20.0 * canvas.unit - button.x;
+            let text = canvas.wrap(&guess.text, canvas.regular(14.0), TEXT, width, 8);
+            let row = canvas.cut_top(rest, text.size().y.max(button.y) / canvas.unit, 8.0);
+            let place = Rect::from_min_size(pos2(row.right() - button.x, row.top()), button);
+            if let Some(line) = line.filter(|_| canvas.button(place, "Sing it", Emphasis::Plain)) {
+                *change = Some(Change::Sing(line));
+            }
             canvas.painter.circle_filled(row.min + vec2(4.0, 9.0) * canvas.unit, 3.0 * canvas.unit, COOL);
             canvas.painter.galley(row.min + vec2(16.0 * canvas.unit, 0.0), text, TEXT);
         }
@@ -78,6 +86,9 @@ impl Column<'_> {
         if setup.source.is_some() || setup.lyrics_source.is_some() {
             let encodings = Encoding::ALL.into_iter().map(|encoding| (encoding.name().to_owned(), encoding));
             self.one_of("TEXT ENCODING", encodings, setup.encoding(), Change::Encoding);
+        }
+        if setup.source.is_some() {
+            self.buttons("THE FILE THAT IT WAS MADE FROM", [("Read it again".to_owned(), false, Change::ReadAgain)].into_iter());
         }
     }
 

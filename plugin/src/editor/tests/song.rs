@@ -74,6 +74,28 @@ fn the_encoding_is_switched_without_the_file() {
 }
 
 #[test]
+fn a_line_that_was_left_out_is_made_words_with_one_click() {
+    let mut rig = Rig::with_file(b"Row me home\nover the foam\n\nMusic: Ann Other");
+    assert_eq!(rig.settle().lyrics.lines.len(), 2);
+    for label in ["Song", "Sing it"] {
+        rig.click(label);
+    }
+    assert_eq!(rig.settle().lyrics.lines.len(), 3);
+    assert_eq!(rig.reopened().settle().lyrics.lines.len(), 3);
+}
+
+#[test]
+fn a_song_that_an_earlier_release_misread_stays_until_it_is_read_again() {
+    let mut rig = Rig::with_file(include_bytes!("../../../../crates/song/tests/edition/sample-1-misread.souffleur"));
+    let has_label = |song: &souffleur_song::Song| song.lyrics.words.iter().any(|word| word.text == "(Women)");
+    assert!(has_label(&rig.reopened().settle()));
+    for label in ["Song", "Read it again"] {
+        rig.click(label);
+    }
+    assert!(!has_label(&rig.settle()));
+}
+
+#[test]
 fn lyrics_are_added_their_guesses_pointed_out_and_the_song_saved_beside_older_files() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("other.txt"), "Nothing like the hymn at all\nJust a pair of other lines").unwrap();
