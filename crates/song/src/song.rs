@@ -94,6 +94,16 @@ pub struct BarPosition {
     pub beat_phase: f64,
 }
 
+impl Part {
+    /// The name of the part that holds a score's chord symbols as notes.
+    pub const CHORD_SYMBOLS: &'static str = "Chord symbols";
+
+    /// Its notes say which chord is played, and leave the voicing and the rhythm to the players.
+    pub fn is_chord_symbols(&self) -> bool {
+        self.name == Self::CHORD_SYMBOLS && !self.drums
+    }
+}
+
 impl Note {
     pub fn end(&self) -> Quarters {
         self.start + self.length
@@ -152,6 +162,10 @@ impl Song {
             let is_earlier = |start| start < section.start;
             section.first_line = lines.partition_point(|line| words[line.words.start].start().is_some_and(is_earlier));
         }
+    }
+
+    pub fn is_chord_symbol(&self, note: &Note) -> bool {
+        self.parts.get(usize::from(note.part)).is_some_and(Part::is_chord_symbols)
     }
 
     pub fn is_drum(&self, note: &Note) -> bool {

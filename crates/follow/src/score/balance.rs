@@ -52,11 +52,12 @@ impl ScoreFollower {
         take.unsure_s += BLOCK_S;
         self.search.look_around(take.place_s, take.sure_place_s, take.unsure_s < 2.0 * BLOCK_S);
         if take.anchor.manner.is_some() {
-            self.search.add_mass(take.expected_s(), key_prior.map(|p| p * slipping / take.search_scale));
+            self.search.add_mass(take.expected_s(&self.events), key_prior.map(|p| p * slipping / take.search_scale));
         }
         let jumping = take.cloud_mass * jump + take.lost * odds.lost_jump_share * JUMPS_PER_LOST_S * BLOCK_S;
         let flow = Flow {
-            keep: take.search_scale * (-odds.search_handicap_per_s * BLOCK_S).exp(),
+            // The handicap protects a place that is being followed, and must not keep a lost follower lost.
+            keep: take.search_scale * (-odds.search_handicap_per_s * take.cloud_mass.min(1.0) * BLOCK_S).exp(),
             inflow: key_prior.map(|p| p * jumping),
             key_prior,
             pace: take.pace,
@@ -69,7 +70,11 @@ impl ScoreFollower {
         let handicap = if by_timbre { take.misfit.max(0.0) } else { LOST_HANDICAP_PER_S * BLOCK_S };
         take.lost = (take.lost + LOSSES_PER_S * BLOCK_S) * wandering * handicap.exp();
         if self.events.is_take {
-            take.cloud.fade_outside(&self.events, take.expected_s(), (-TWIN_HANDICAP_PER_S * BLOCK_S).exp());
+            take.cloud.fade_outside(
+                &self.events,
+                take.expected_s(&self.events),
+                (-TWIN_HANDICAP_PER_S * BLOCK_S).exp(),
+            );
         }
         let (tracked, jumped) = (take.cloud.mass() * (1.0 - jump), self.search.jumped_mass());
         let total = (tracked + jumped + take.lost).max(1e-30);
@@ -130,7 +135,7 @@ impl ScoreFollower {
         }
     }
 
-    fn key_prior(&self, settings: &Settings) -> ByKey {
+    pub(super) fn key_prior(&self, settings: &Settings) -> ByKey {
         match (fixed_key(settings), self.take.anchor.manner) {
             (Some(key), _) => keys_around(key, 1.0),
             _ if !self.events.has_pitches() => keys_around(WRITTEN_KEY, 1.0),

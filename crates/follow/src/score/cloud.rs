@@ -23,6 +23,11 @@ const STOPS_PER_LATE_S: f32 = 0.7;
 const STOPS_PER_QUIET_S: f32 = 0.03;
 /// Legato and soft notes begin without any rise.
 const UNHEARD_ONSET_CHANCE: f32 = 0.05;
+/// The share of its weight that a stopped particle loses in a frame of music. A band may play on around a melody, and a
+/// take may fit so loosely that a stop would explain the music better.
+const BUSY_STOP_COST: f32 = 0.03;
+const BUSY_STOP_COST_IN_A_MELODY: f32 = 0.002;
+const BUSY_STOP_COST_IN_A_TAKE: f32 = 0.06;
 const PULSE_WEIGHT_PER_S: f32 = 2.0;
 const LEAN_PER_S: f32 = 2.0;
 
@@ -73,6 +78,10 @@ impl Cloud {
         self.particles.iter().map(|particle| particle.weight).sum()
     }
 
+    pub(super) fn leader(&self) -> Option<Particle> {
+        self.particles.iter().copied().max_by(|a, b| a.weight.total_cmp(&b.weight))
+    }
+
     pub(super) fn stopped_share(&self) -> f32 {
         let stopped: f32 = self.particles.iter().filter(|particle| particle.stopped).map(|p| p.weight).sum();
         stopped / self.mass().max(f32::MIN_POSITIVE)
@@ -104,7 +113,11 @@ impl Cloud {
         self.merge_arrivals(events, evidence, ordinary_onset);
         let rest = evidence.rest();
         // Performers who have stopped seldom make music.
-        let busy_cost = if events.melody_only { 0.002 } else { 0.03 };
+        let busy_cost = match (events.is_take, events.melody_only) {
+            (true, _) => BUSY_STOP_COST_IN_A_TAKE,
+            (false, true) => BUSY_STOP_COST_IN_A_MELODY,
+            (false, false) => BUSY_STOP_COST,
+        };
         let stop = 1.0 - busy_cost * evidence.busy;
         let mut cache = [(u32::MAX, 0.0); 64];
         for particle in &mut self.particles {
@@ -149,6 +162,15 @@ impl Cloud {
                 } else if !is_last {
                     next.timing.observe_onset();
                 }
+                let turn = events.list[particle.event as usize].turn;
+                if let Some((event, chance)) = turn {
+                    let mut turned = Particle { weight: moved * chance, event, stopped: false, ..next };
+                    if is_last {
+                        turned.timing.observe_onset();
+                    }
+                    next.weight -= turned.weight;
+                    arrive(turned);
+                }
                 arrive(next);
             }
             if particle.stopped {
@@ -183,7 +205,8 @@ impl Cloud {
                 merged.onset = self.ancestry.record(merged.onset, merged.event, merged.timing.pace);
                 merged.timing.expect(event, event.length_s);
                 let onset = evidence.onset::<1>(events, event, usize::from(merged.key))[0] / ordinary_onset;
-                merged.weight *= onset + (UNHEARD_ONSET_CHANCE + evidence.onset_doubt) * (1.0 - onset);
+                let unheard = (UNHEARD_ONSET_CHANCE + evidence.onset_doubt).clamp(event.unplayed_chance, 1.0);
+                merged.weight *= onset + unheard * (1.0 - onset);
             }
             if merged.weight > 1e-25 {
                 self.particles.push(merged);

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use souffleur_listen::{Frame, Voice, simd};
 
+use super::chords::ChordEvidence;
 use super::events::Events;
 use super::evidence::Evidence;
 use super::hearing::Hearing;
@@ -19,19 +20,22 @@ pub(crate) struct Texture {
     is_sung_melody: bool,
     pub is_take: bool,
     is_solo_take: bool,
+    has_chords: bool,
+    has_tones: bool,
 }
 
 impl Texture {
     pub(super) fn of(events: &Events) -> Self {
-        let &Events { melody_only, has_voice, has_lyrics, is_take, is_solo_take, .. } = events;
-        Self { melody_only, has_voice, is_sung_melody: melody_only && has_lyrics, is_take, is_solo_take }
+        let &Events { melody_only, has_voice, has_lyrics, is_take, is_solo_take, has_chords, .. } = events;
+        let (is_sung_melody, has_tones) = (melody_only && has_lyrics, events.has_tones());
+        Self { melody_only, has_voice, is_sung_melody, is_take, is_solo_take, has_chords, has_tones }
     }
 
     /// Where the score's notes sound, if the singer has a microphone apart from the band.
     #[inline(always)]
     pub(crate) fn frame_of_notes<'a>(self, band: &'a Frame, vocal: Option<&'a Frame>) -> Cow<'a, Frame> {
         match vocal {
-            Some(vocal) if self.is_sung_melody => Cow::Borrowed(vocal),
+            Some(vocal) if self.is_sung_melody && !self.has_chords => Cow::Borrowed(vocal),
             Some(vocal) if self.has_voice => {
                 let mut both = *band;
                 simd::add_scaled(&mut both.pitch_spectrum, 1.0, &vocal.pitch_spectrum);
@@ -63,6 +67,9 @@ impl Ear {
     pub(super) fn hear(&mut self, frame: &Frame, beat: &Beat, voice: Option<(&Voice, &Presence)>) -> Evidence {
         let mut evidence = Evidence::NONE;
         self.hearing.listen(frame, beat, &mut evidence);
+        if self.texture.has_chords {
+            evidence.chords = ChordEvidence::hear(&self.hearing, evidence.quiet, self.texture.has_tones);
+        }
         if self.texture.is_take {
             self.coverage = self.lead.hear_for_take(&self.hearing, self.texture.is_solo_take, &mut evidence);
         } else if self.texture.melody_only {

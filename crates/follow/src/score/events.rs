@@ -5,11 +5,12 @@ use std::ops::Range;
 use souffleur_listen::{LOWEST_KEY, SEMITONE_COUNT};
 use souffleur_song::{Note, Pronunciation, Song};
 
+use super::chords::Chord;
 use super::syllables::{PhoneShares, mark_singer};
 use super::timeline::Timeline;
+use super::vamps::Vamps;
 use crate::beat::BAND_COUNT;
-use crate::piece::{Piece, Recorded};
-use crate::takes::sound::Peak;
+use crate::piece::Piece;
 
 /// Semitones above the fundamental, and weights.
 pub(super) const HARMONICS: [(usize, f32); 6] = [(0, 1.0), (12, 0.75), (19, 0.55), (24, 0.4), (28, 0.3), (31, 0.22)];
@@ -24,12 +25,11 @@ const TAIL_WEIGHT: f32 = 0.6;
 const TAIL_S: f32 = 0.2;
 const FADED_WEIGHT: f32 = 0.55;
 
-/// Against a score's templates. A take's are sharper, but hold the accidents of one performance.
-const TAKE_TRUST: f32 = 0.7;
-const TAKE_ONSET_TRUST: f32 = 0.45;
-const TAKE_DRUM_TRUST: f32 = 0.6;
-/// The next singer's harmonics are not this one's.
-const SUNG_PEAK_TRUST: f32 = 0.6;
+/// The players need not strike a chord on each of its beats or slashes, but nearly always do where it changes.
+const UNPLAYED_BEAT_CHANCE: f32 = 0.5;
+const UNPLAYED_CHANGE_CHANCE: f32 = 0.25;
+/// Any attack may mark a chord's beat.
+const CHORD_ATTACK: [f32; BAND_COUNT] = [0.25; _];
 
 /// One key's share in an event's templates, each of which has unit length.
 #[derive(Clone, Copy)]
@@ -51,6 +51,14 @@ pub(super) struct Event {
     pub tones: Range<u32>,
     pub drums: [f32; BAND_COUNT],
     pub has_drums: bool,
+    /// That of a chord symbol.
+    pub chord: Chord,
+    /// No written note begins here, only a beat of the chord.
+    pub is_chord_stroke: bool,
+    /// That nothing is struck at its start.
+    pub unplayed_chance: f32,
+    /// In a vamp: an event that may follow in place of the next, and its chance.
+    pub turn: Option<(u32, f32)>,
     pub fermata: bool,
     /// The key that the singer has, if any.
     pub sung_key: Option<u8>,
@@ -61,7 +69,7 @@ pub(super) struct Event {
 pub(super) struct Events {
     /// Event 0 is the silence before the first note.
     pub list: Vec<Event>,
-    tones: Vec<Tone>,
+    pub tones: Vec<Tone>,
     /// In one list, as the tones are: the coarse filters wait for memory more than for arithmetic.
     phones: PhoneShares,
     /// The score is one line of notes, so its rests may well be filled by a band.
@@ -69,6 +77,8 @@ pub(super) struct Events {
     /// Some part may be a singer's.
     pub has_voice: bool,
     pub has_lyrics: bool,
+    pub has_chords: bool,
+    pub vamps: Vamps,
     /// The tones are the peaks of a recording's spectrum, harmonics and all.
     pub is_take: bool,
     /// The take is of a singer alone.
@@ -81,6 +91,7 @@ struct TimedNote {
     end_s: f64,
     key: u8,
     drum: bool,
+    is_chord_symbol: bool,
 }
 
 impl Events {
@@ -97,19 +108,31 @@ impl Events {
             end_s: timeline.seconds(note.end()),
             key: note.key.min(127),
             drum: song.is_drum(note),
+            is_chord_symbol: song.is_chord_symbol(note),
         };
         let notes: Vec<TimedNote> = song.notes.iter().filter(|note| is_followed(song, note)).map(timed).collect();
         let mut events = Self::waiting_until(notes.first().map_or(0.0, |note| note.start_s), song, timeline);
 
         // The latest note on each key.
         let mut ringing = [None::<TimedNote>; 128];
-        let mut single_notes = 0;
+        let (mut chord, mut chord_end_s) = (Chord::default(), 0.0);
+        let (mut single_notes, mut onsets) = (0, 0);
         let mut rest = &notes[..];
         while let Some(&TimedNote { start_s, .. }) = rest.first() {
             let struck;
             (struck, rest) = rest.split_at(rest.partition_point(|note| note.start_s < start_s + CHORD_SPREAD_S).max(1));
             let mut event = Event { start_s, quarter_s: timeline.quarter_s(start_s), ..Event::default() };
-            for note in struck {
+            let symbols = || struck.iter().filter(|note| note.is_chord_symbol);
+            if let Some(first) = symbols().next() {
+                let before =
+                    std::mem::replace(&mut chord, symbols().fold(Chord::default(), |all, it| all.with(it.key)));
+                chord_end_s = first.end_s;
+                if struck.iter().all(|note| note.is_chord_symbol) {
+                    event.unplayed_chance = if chord == before { UNPLAYED_BEAT_CHANCE } else { UNPLAYED_CHANGE_CHANCE };
+                    event.is_chord_stroke = true;
+                }
+            }
+            for note in struck.iter().filter(|note| !note.is_chord_symbol) {
                 if note.drum {
                     event.has_drums = true;
                     event.drums.iter_mut().zip(drum_bands(note.key)).for_each(|(sum, band)| *sum = sum.max(band));
@@ -125,12 +148,21 @@ impl Events {
             event.sounding_s = (sound_end_s - start_s) as f32;
             let norm = length(&event.drums);
             event.drums.iter_mut().for_each(|band| *band /= norm);
-            single_notes +=
-                usize::from(ringing.iter().flatten().filter(|note| note.end_s > start_s + 0.1).count() <= 1);
+            if event.is_chord_stroke {
+                event.drums = CHORD_ATTACK;
+            } else {
+                let held = ringing.iter().flatten().filter(|note| note.end_s > start_s + 0.1).count();
+                (single_notes, onsets) = (single_notes + usize::from(held <= 1), onsets + 1);
+            }
             event.tones = events.add_tones(&ringing, start_s, f64::from(event.length_s.min(event.sounding_s)));
+            if chord_end_s > start_s + CHORD_SPREAD_S {
+                (event.chord, events.has_chords) = (chord, true);
+                event.sounding_s = event.sounding_s.max((chord_end_s - start_s) as f32);
+            }
             events.list.push(event);
         }
-        events.melody_only = single_notes * 20 >= (events.list.len() - 1) * 19 && !events.tones.is_empty();
+        events.melody_only = single_notes * 20 >= onsets * 19 && !events.tones.is_empty();
+        events.add_vamps(song, timeline);
         mark_singer(&mut events, song, pronunciations, timeline);
         for fermata in &song.fermatas {
             let held = events.index_at(timeline.seconds(fermata.end) - CHORD_SPREAD_S);
@@ -139,35 +171,7 @@ impl Events {
         events
     }
 
-    fn of_take(recorded: &Recorded, song: &Song, timeline: &Timeline) -> Self {
-        let starts_s: Vec<f64> = recorded.sounds.iter().map(|(start, _)| timeline.seconds(*start)).collect();
-        let mut events = Self::waiting_until(starts_s.first().copied().unwrap_or(0.0), song, timeline);
-        (events.is_take, events.is_solo_take, events.has_voice) = (true, recorded.is_solo(), recorded.has_singer());
-        let ends_s = starts_s.iter().skip(1).copied().chain([timeline.seconds(song.length)]);
-        for ((&start_s, end_s), (_, sound)) in starts_s.iter().zip(ends_s).zip(&recorded.sounds) {
-            let (drums, is_sung) = (sound.drums.map(f32::from), sound.is_sung && events.has_voice);
-            let shares = sound.phones.iter().filter(|&&(_, share)| is_sung && share > 0);
-            let tones = events.add_peaks(&sound.peaks, is_sung.then_some(sound.lead_key));
-            let phones = events.add_phones(shares.map(|&(phone, share)| (phone, f32::from(share) / 255.0)));
-            let event = Event {
-                start_s,
-                length_s: (end_s - start_s).max(CHORD_SPREAD_S) as f32,
-                sounding_s: f32::from(sound.sounding_ms) / 1000.0 * 1.1,
-                quarter_s: timeline.quarter_s(start_s),
-                tones,
-                drums: drums.map(|band| TAKE_DRUM_TRUST * band / length(&drums)),
-                has_drums: sound.drums != [0; _],
-                fermata: false,
-                sung_key: is_sung.then_some(sound.lead_key),
-                starts_syllable: is_sung && sound.starts_syllable,
-                phones,
-            };
-            events.list.push(event);
-        }
-        events
-    }
-
-    fn waiting_until(first_s: f64, song: &Song, timeline: &Timeline) -> Self {
+    pub(super) fn waiting_until(first_s: f64, song: &Song, timeline: &Timeline) -> Self {
         let quarter_s = timeline.quarter_s(first_s);
         let lead_in = Event { start_s: first_s - LEAD_IN_S, length_s: LEAD_IN_S as f32, quarter_s, ..Event::default() };
         let has_lyrics = !song.lyrics.words.is_empty();
@@ -178,33 +182,11 @@ impl Events {
             melody_only: false,
             has_voice: false,
             has_lyrics,
+            has_chords: false,
+            vamps: Vamps::default(),
             is_take: false,
             is_solo_take: false,
         }
-    }
-
-    fn add_peaks(&mut self, peaks: &[Peak], sung_key: Option<u8>) -> Range<u32> {
-        let (mut levels, mut rises, mut chroma) = ([0.0; SEMITONE_COUNT], [0.0; SEMITONE_COUNT], [0.0; 12]);
-        for &Peak { bin, level, rise } in peaks {
-            (levels[usize::from(bin)], rises[usize::from(bin)]) = (level.into(), rise.into());
-            chroma[usize::from(bin) % 12] += f32::from(level);
-        }
-        let lengths = (length_about_mean(&mut levels), length_about_mean(&mut chroma), length(&rises));
-        let first = self.tones.len() as u32;
-        for peak in peaks {
-            let (key, level) = (LOWEST_KEY as u8 + peak.bin, f32::from(peak.level));
-            let is_sung = sung_key.and_then(|sung| (key + 1).checked_sub(sung)).is_some_and(|above| {
-                above > 32 || HARMONICS.iter().any(|(harmonic, _)| usize::from(above).abs_diff(harmonic + 1) <= 1)
-            });
-            let trust = if is_sung { SUNG_PEAK_TRUST } else { 1.0 };
-            self.tones.push(Tone {
-                key,
-                spectrum: trust * TAKE_TRUST * level / lengths.0,
-                chroma: TAKE_TRUST * level / lengths.1,
-                onset: trust * TAKE_ONSET_TRUST * f32::from(peak.rise) / lengths.2,
-            });
-        }
-        first..self.tones.len() as u32
     }
 
     fn add_tones(&mut self, ringing: &[Option<TimedNote>], start_s: f64, length_s: f64) -> Range<u32> {
@@ -244,11 +226,16 @@ impl Events {
         let list = self.list[..=self.index_at(self.list[0].start_s + f64::from(length_s))].to_vec();
         let tone_count = list.iter().map(|event| event.tones.end as usize).max().unwrap_or(0);
         let phone_count = list.iter().map(|event| event.phones.end as usize).max().unwrap_or(0);
-        Self { list, tones: self.tones[..tone_count].to_vec(), phones: self.phones[..phone_count].to_vec(), ..*self }
+        let (tones, phones) = (self.tones[..tone_count].to_vec(), self.phones[..phone_count].to_vec());
+        Self { list, tones, phones, vamps: Vamps::default(), ..*self }
+    }
+
+    pub(super) fn has_tones(&self) -> bool {
+        !self.tones.is_empty()
     }
 
     pub(super) fn has_pitches(&self) -> bool {
-        !self.tones.is_empty()
+        self.has_tones() || self.has_chords
     }
 
     pub(super) fn index_at(&self, written_s: f64) -> usize {
@@ -269,7 +256,7 @@ impl Event {
     pub(super) fn presence(&self, into_s: f32) -> f32 {
         let past_s = into_s.min(self.length_s) - self.sounding_s;
         match past_s {
-            _ if self.tones.is_empty() => 0.0,
+            _ if self.tones.is_empty() && self.chord.is_empty() => 0.0,
             ..0.03 => 1.0,
             _ => (0.8 - past_s * 1.6).max(0.0),
         }
@@ -282,11 +269,11 @@ pub(super) fn is_followed(song: &Song, note: &Note) -> bool {
         || song.parts.iter().all(|part| part.ignored)
 }
 
-fn length(values: &[f32]) -> f32 {
+pub(super) fn length(values: &[f32]) -> f32 {
     values.iter().map(|value| value * value).sum::<f32>().sqrt().max(1e-3)
 }
 
-fn length_about_mean(values: &mut [f32]) -> f32 {
+pub(super) fn length_about_mean(values: &mut [f32]) -> f32 {
     let mean = values.iter().sum::<f32>() / values.len() as f32;
     values.iter_mut().for_each(|value| *value -= mean);
     length(values).max(0.5)

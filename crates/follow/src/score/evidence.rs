@@ -5,6 +5,7 @@
 
 use souffleur_listen::simd;
 
+use super::chords::{Chord, ChordEvidence};
 use super::events::{Event, Events};
 use super::syllables::ByPhone;
 use crate::DT_S;
@@ -31,8 +32,8 @@ const SILENT_NOTE_COST: f32 = 0.15;
 const SILENT_REST_GAIN: f32 = 0.05;
 const DRUM_WEIGHT: f32 = 5.5;
 const LEAST_BASELINE: f32 = 0.2;
-/// A take holds the very timbre, so a poor fit everywhere means another song, however well the drums agree.
-const LEAST_TAKE_BASELINE: f32 = 0.4;
+/// Other players in another room fit a take less well than any fit a score.
+const LEAST_TAKE_BASELINE: f32 = 0.15;
 
 /// `likeliest` has `chance`, and the other keys share the rest.
 pub(super) fn keys_around(likeliest: u8, chance: f32) -> ByKey {
@@ -49,6 +50,7 @@ pub(super) struct Evidence {
     pub chroma: [f32; SLOTS],
     pub onset: [f32; SLOTS],
     pub drums: [f32; BAND_COUNT],
+    pub chords: ChordEvidence,
     /// The log-likelihood that the singer has each key, in any octave.
     pub sung: [f32; SLOTS],
     /// The log-likelihood that the singer rests.
@@ -60,6 +62,8 @@ pub(super) struct Evidence {
     pub syllable: f32,
     /// From 0 to 1 in silence, for each frame.
     pub quiet: f32,
+    /// The part of `quiet` in which a take's band is not missed, because tonight the singer is alone.
+    pub quiet_without_band: f32,
     /// From 0 in steady noise or silence to 1 while notes or hits are heard. Not summed.
     pub busy: f32,
     /// From 0 in noise or silence to 1 while some note is clearly heard. Not summed.
@@ -76,12 +80,14 @@ impl Evidence {
         chroma: [0.0; _],
         onset: [0.0; _],
         drums: [0.0; _],
+        chords: ChordEvidence::NONE,
         sung: [0.0; _],
         unsung: 0.0,
         phones: [0.0; _],
         phone_weight: 0.0,
         syllable: 0.0,
         quiet: 0.0,
+        quiet_without_band: 0.0,
         busy: 0.0,
         tonal: 0.0,
         onset_doubt: 0.0,
@@ -95,12 +101,14 @@ impl Evidence {
         simd::add_scaled(&mut self.chroma, 1.0, &frame.chroma);
         self.onset.iter_mut().zip(&frame.onset).for_each(|(most, new)| *most = most.max(*new));
         self.drums.iter_mut().zip(&frame.drums).for_each(|(most, new)| *most = most.max(*new));
+        self.chords.add(&frame.chords);
         simd::add_scaled(&mut self.sung, 1.0, &frame.sung);
         self.unsung += frame.unsung;
         simd::add_scaled(&mut self.phones, 1.0, &frame.phones);
         self.phone_weight += frame.phone_weight;
         self.syllable = self.syllable.max(frame.syllable);
         self.quiet += frame.quiet;
+        self.quiet_without_band += frame.quiet_without_band;
         self.baseline += frame.baseline;
     }
 
@@ -118,16 +126,24 @@ impl Evidence {
 
     #[inline(always)]
     pub(super) fn sustain<const N: usize>(&self, events: &Events, event: &Event, first_key: usize) -> [f32; N] {
-        let mut offset = self.baseline + SILENT_NOTE_COST * self.quiet;
+        let mut offset = match (event.tones.is_empty(), events.melody_only) {
+            (false, _) => self.baseline + SILENT_NOTE_COST * self.quiet,
+            (true, false) => SILENT_NOTE_COST * self.quiet,
+            // A singer with no band counts through a lead sheet's chords as through a rest.
+            (true, true) => -SILENT_REST_GAIN * self.quiet,
+        };
         if self.phone_weight > 1e-3 && !event.phones.is_empty() {
             let shares = events.phones(event).iter();
             let fit: f32 = shares.map(|&(phone, share)| share * self.phones[usize::from(phone)]).sum();
             offset -= self.phone_weight * simd::ln(fit / self.phone_weight);
         }
         let mut sums = self.log_sustain(events, event, first_key);
+        if !event.chord.is_empty() {
+            simd::add_scaled(&mut sums, 1.0, &self.chords.log_held::<N>(event.chord, first_key));
+        }
         match event.sung_key {
             Some(key) => simd::add_scaled(&mut sums, 1.0, &self.sung[usize::from(key) + first_key..][..N]),
-            None => sums.iter_mut().for_each(|sum| *sum += self.unsung),
+            None => offset -= self.unsung + (SILENT_NOTE_COST + SILENT_REST_GAIN) * self.quiet_without_band,
         }
         simd::exp_each(sums, -offset)
     }
@@ -139,7 +155,10 @@ impl Evidence {
         for tone in events.tones(event).iter().filter(|tone| tone.onset > 0.0) {
             simd::add_scaled(&mut sums, tone.onset, &self.onset[usize::from(tone.key) + first_key..][..N]);
         }
-        let drums = if event.has_drums { simd::dot(&event.drums, &self.drums) } else { 0.0 };
+        if event.is_chord_stroke {
+            sums = self.chords.log_struck(event.chord, first_key);
+        }
+        let drums = if event.has_drums || event.is_chord_stroke { simd::dot(&event.drums, &self.drums) } else { 0.0 };
         // Drums and notes that strike together are one onset, not two.
         simd::exp_each(
             sums.map(|notes| notes.max(drums) + 0.3 * notes.min(drums)),
@@ -169,6 +188,7 @@ impl Evidence {
 pub(super) struct Calibration {
     sounding: Vec<usize>,
     struck: Vec<usize>,
+    chords: Vec<Chord>,
     /// The log-likelihood of an onset at a random moment, kept so that hurrying through events gains nothing.
     log_ordinary_onset: f32,
 }
@@ -183,7 +203,18 @@ impl Calibration {
         };
         let sounding = (0..events.list.len()).filter(|&index| !events.list[index].tones.is_empty()).collect();
         let struck = sample((1..events.list.len()).collect(), SAMPLE_EVENTS / 3);
-        Self { sounding: sample(sounding, SAMPLE_EVENTS), struck, log_ordinary_onset: 1.5 }
+        let chorded = (0..events.list.len()).filter(|&index| !events.list[index].chord.is_empty()).collect();
+        let chords = sample(chorded, SAMPLE_EVENTS / 3).into_iter().map(|index| events.list[index].chord).collect();
+        Self { sounding: sample(sounding, SAMPLE_EVENTS), struck, chords, log_ordinary_onset: 1.5 }
+    }
+
+    /// Indices of events that have tones.
+    pub(super) fn sounding(&self) -> &[usize] {
+        &self.sounding
+    }
+
+    pub(super) fn chords(&self) -> &[Chord] {
+        &self.chords
     }
 
     #[inline(always)]

@@ -35,7 +35,7 @@ pub(super) struct Hearing {
     /// Of the latest frame: each semitone above its surroundings, its rise, and the chroma.
     pub levels: [f32; SEMITONE_COUNT],
     pub rises: [f32; SEMITONE_COUNT],
-    chroma: [f32; 12],
+    pub chroma: [f32; 12],
 }
 
 impl Hearing {
@@ -126,12 +126,12 @@ impl Hearing {
 
     /// Makes each slot speak for its own semitone alone, without harmonics: a take's templates hold theirs.
     #[inline(always)]
-    pub(super) fn by_peaks(&self, weight: f32, evidence: &mut Evidence) {
+    pub(super) fn by_peaks(&self, weight: f32, chroma_weight: f32, evidence: &mut Evidence) {
         for (slots, bins) in [(&mut evidence.spectrum, &self.levels), (&mut evidence.onset, &self.rises)] {
             slots.fill(0.0);
             simd::add_scaled(&mut slots[KEY_PADDING + LOWEST_KEY..], weight, bins);
         }
-        evidence.chroma = std::array::from_fn(|slot| self.chroma[(slot + 12 - KEY_PADDING) % 12]);
+        evidence.chroma = std::array::from_fn(|slot| chroma_weight * self.chroma[(slot + 12 - KEY_PADDING) % 12]);
     }
 
     /// The largest share of the latest frame's power that one note's harmonics hold.

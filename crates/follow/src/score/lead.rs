@@ -27,9 +27,12 @@ const OTHER_PHONE_CHANCE: f32 = 0.15;
 /// Another night's band never sounds quite like the take.
 const TAKE_COVERAGE: f32 = 0.6;
 const TAKE_EMPHASIS: f32 = 1.2;
-const SOLO_EMPHASIS: f32 = 0.6;
-const SOLO_DISCOUNT: f32 = 0.7;
-const SOLO_ONSET_DOUBT: f32 = 0.5;
+/// Another singer, piano or room changes the balance of the octaves more than the harmony.
+const TAKE_PEAK_WEIGHT: f32 = 0.6;
+const TAKE_CHROMA_WEIGHT: f32 = 1.8;
+/// Two singers attack their syllables differently.
+const SOLO_SYLLABLE_DISCOUNT: f32 = 0.6;
+const SOLO_ONSET_DOUBT: f32 = 0.7;
 
 pub(super) struct Lead {
     /// The share of the power that has lately been in the harmonics of one note.
@@ -93,14 +96,15 @@ impl Lead {
     }
 
     /// Makes the evidence fit a take's templates, and returns their coverage. Two singers alone share little of their
-    /// spectra, so if either the take or the performance has no band, pitch and phones must do nearly all the work.
+    /// spectra, so if either the take or the performance has no band, pitch and phones do all the work.
     #[inline(always)]
     pub(super) fn hear_for_take(&mut self, hearing: &Hearing, is_solo_take: bool, evidence: &mut Evidence) -> f32 {
         let solo = if is_solo_take { 1.0 } else { self.aloneness(hearing.purity(), evidence) * self.singer };
         (self.singer, self.solo) = (self.singer.max(solo), solo);
-        hearing.by_peaks(1.0 - SOLO_DISCOUNT * solo, evidence);
-        self.emphasis = TAKE_EMPHASIS + SOLO_EMPHASIS * solo;
-        evidence.onset_doubt = SOLO_ONSET_DOUBT * solo;
+        hearing.by_peaks(TAKE_PEAK_WEIGHT * (1.0 - solo), TAKE_CHROMA_WEIGHT * (1.0 - solo), evidence);
+        self.emphasis = TAKE_EMPHASIS;
+        evidence.quiet_without_band = solo * evidence.quiet;
+        evidence.onset_doubt = solo * (SOLO_ONSET_DOUBT + (1.0 - SOLO_ONSET_DOUBT) * (1.0 - evidence.tonal));
         TAKE_COVERAGE * (1.0 - solo)
     }
 
@@ -134,7 +138,10 @@ impl Lead {
             *sung = by_class[(slot + 12 - KEY_PADDING) % 12];
         }
         evidence.unsung = weight * simd::ln(1.8 * silent + 0.5 * (1.0 - silent));
-        evidence.syllable = reliance * SYLLABLE_WEIGHT * (1.0 + 10.0 * voice.vowel_attack()).ln();
+        evidence.syllable = reliance
+            * (1.0 - SOLO_SYLLABLE_DISCOUNT * self.solo)
+            * SYLLABLE_WEIGHT
+            * (1.0 + 10.0 * voice.vowel_attack()).ln();
 
         let phones = by_phone(&voice.phone_states);
         evidence.phone_weight = PHONE_WEIGHT

@@ -5,6 +5,7 @@
 
 mod ancestry;
 mod balance;
+mod chords;
 mod cloud;
 mod cutter;
 mod ear;
@@ -12,12 +13,16 @@ mod events;
 mod evidence;
 mod hearing;
 mod lead;
+mod lone_voice;
+mod octave;
 mod readout;
 pub(crate) mod scout;
 mod search;
 mod syllables;
+mod take_events;
 mod timeline;
 mod timing;
+mod vamps;
 mod verdict;
 
 use std::ops::Range;
@@ -31,6 +36,7 @@ use self::ear::Ear;
 pub(crate) use self::ear::Texture;
 use self::events::Events;
 use self::evidence::{Calibration, Evidence, MOST_SEMITONES, WRITTEN_KEY};
+use self::octave::Octave;
 use self::readout::Readout;
 use self::search::{BLOCK_FRAMES, BLOCK_S, Search};
 use self::timeline::Timeline;
@@ -43,6 +49,8 @@ use crate::{Piece, Settings};
 const ANALYSIS_DELAY_S: f32 = 0.06;
 /// The voice model looks ahead, and a sung pitch settles after its note has begun.
 const VOICE_EXTRA_DELAY_S: f32 = 0.08;
+/// That the heaviest particle is on the right note while the place is in doubt, if perhaps in another key.
+const UNSURE_LEADER_CHANCE: f32 = 0.3;
 const TAKE_EXTRA_DELAY_S: f32 = 0.012;
 
 #[derive(Clone, Copy)]
@@ -73,6 +81,7 @@ pub(crate) struct ScoreFollower {
 /// Everything else that a performance changes.
 struct Take {
     ear: Ear,
+    octave: Octave,
     frame_calibration: Calibration,
     block_calibration: Calibration,
     block: Evidence,
@@ -104,13 +113,19 @@ struct Take {
 
 impl Take {
     /// Where the performers can have got to without a jump since we were last sure.
-    fn expected_s(&self) -> Range<f64> {
-        self.sure_place_s - 1.5..self.sure_place_s + 1.5 + f64::from(1.2 * self.unsure_s.min(30.0) / self.pace)
+    fn expected_s(&self, events: &Events) -> Range<f64> {
+        let ahead_s = 1.5 + f64::from(1.2 * self.unsure_s.min(30.0) / self.pace);
+        events.vamps.reach_s(self.sure_place_s - 1.5..self.sure_place_s + ahead_s)
+    }
+
+    fn is_sure(&self) -> bool {
+        self.anchor.manner.is_some() && self.unsure_s < BLOCK_S
     }
 
     fn new(events: &Events) -> Self {
         Self {
             ear: Ear::new(Texture::of(events)),
+            octave: Octave::new(),
             frame_calibration: Calibration::new(events),
             block_calibration: Calibration::new(events),
             block: Evidence::NONE,
@@ -225,6 +240,10 @@ impl ScoreFollower {
             take.cloud.transpose(wrap);
         }
         let mut evidence = take.ear.hear(frame, beat, voice);
+        let is_open = events.melody_only && take.anchor.manner.is_none();
+        // A singer's pitch is heard in any octave as it is.
+        take.octave.bring_to_written(&mut evidence, if is_open { 1.0 - take.ear.reliance } else { 0.0 });
+        evidence.chords.calibrate(take.frame_calibration.chords(), &key_belief, 1);
         evidence.baseline = take.frame_calibration.baseline(events, &evidence, &key_belief, take.ear.coverage);
         take.cloud.step(events, &evidence, take.frame_calibration.ordinary_onset());
         take.frame_calibration.learn_onsets(events, &evidence, &key_belief, 1);
@@ -233,6 +252,7 @@ impl ScoreFollower {
         take.block_frames += 1;
         if take.block_frames == BLOCK_FRAMES {
             take.cloud.weigh_by_pulse(events, beat, BLOCK_S);
+            self.learn_octave(settings);
             self.finish_block(&key_belief, settings);
         }
         // A take's voice was heard as late as this one is.
@@ -242,6 +262,22 @@ impl ScoreFollower {
         // A band may play an introduction that a melody or a drum part lacks, so there only a voice is out of place.
         let voiced = voice.map_or(0.0, |(_, presence)| presence.chance);
         self.read(if self.events.melody_only || !self.events.has_pitches() { voiced } else { evidence.tonal })
+    }
+
+    #[inline(always)]
+    fn learn_octave(&mut self, settings: &Settings) {
+        let key_prior = self.key_prior(settings);
+        let (events, take) = (&self.events, &mut self.take);
+        let Some(leader) = take.cloud.leader() else { return };
+        let event = &events.list[leader.event as usize];
+        let is_sounding = !leader.stopped && event.presence(leader.elapsed_s(events)) > 0.0;
+        let chance = match (take.is_sure(), is_sounding) {
+            (true, true) => 1.0,
+            (true, false) => return take.octave.skip_block(),
+            (false, true) => UNSURE_LEADER_CHANCE,
+            (false, false) => 0.0,
+        };
+        take.octave.learn(events, (event, chance), &take.frame_calibration, &key_prior, take.ear.coverage);
     }
 
     pub(crate) fn particles(&self) -> impl Iterator<Item = crate::Particle> + '_ {

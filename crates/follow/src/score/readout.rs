@@ -90,7 +90,8 @@ impl Readout {
         let end_s = event.end_s();
         let delay_s = delay_s - if event.has_drums { DRUMS_SOONER_S } else { 0.0 };
         // With no band to keep time, a long note may be held at will, and running ahead would be wrong for seconds.
-        let free = !event.has_drums && !events.melody_only && event.length_s * particle.timing.pace > FREE_NOTE_S;
+        let keeps_time = event.has_drums || events.melody_only || !event.chord.is_empty();
+        let free = !keeps_time && event.length_s * particle.timing.pace > FREE_NOTE_S;
         let trust = if free { FREE_NOTE_TRUST } else { 1.0 };
         let ahead_s = f64::from(delay_s / particle.timing.pace);
         let mut place_s = particle.place_s(events) + ahead_s;

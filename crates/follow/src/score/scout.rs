@@ -145,6 +145,7 @@ impl NoteScout {
         simd::add_scaled(&mut likely_keys, (1.0 - HOP_CHANGE) / self.rival_mass, &self.rival_keys);
         let total = simd::sum(&likely_keys);
         let likely_keys = likely_keys.map(|share| share / total);
+        block.chords.calibrate(self.calibration.chords(), &likely_keys, BLOCK_FRAMES);
         block.baseline = BLOCK_FRAMES as f32 * self.calibration.baseline(events, typical, &likely_keys, ear.coverage);
 
         let per_cell = 1.0 / cells.len() as f32;

@@ -28,7 +28,7 @@ pub(super) fn mark_singer(events: &mut Events, song: &Song, pronunciations: &[Pr
     let starts_syllable =
         |note: &Note| syllable_of(note).is_some_and(|s| syllables[s].start.0 > note.start.0 - SAME_PLACE);
 
-    let is_pitched = |note: &Note| !song.is_drum(note) && is_followed(song, note);
+    let is_pitched = |note: &Note| !song.is_drum(note) && !song.is_chord_symbol(note) && is_followed(song, note);
     // The singer's part has a note for each syllable, and few others.
     let mut fits = vec![0_i64; song.parts.len().max(1)];
     let mut last_start = vec![None; fits.len()];

@@ -7,12 +7,14 @@ use crate::DT_S;
 
 /// The pitch of speech fits a few notes of any tune, but not this many seconds of it in time.
 const UNDER_WAY_S: f32 = 3.0;
+/// A lone singer who seems to have stopped may as well be counting a rest that the take's singer sang through.
+const SOLO_STOP_DOUBT: f32 = 0.6;
 
 impl ScoreFollower {
     /// `foreign` is how much of the frame is unexplained if the performers are not playing.
     pub(super) fn read(&mut self, foreign: f32) -> Reading {
         let take = &mut self.take;
-        let favoured_s = (take.place_s, take.expected_s());
+        let favoured_s = (take.place_s, take.expected_s(&self.events));
         let consensus = take.readout.read(&self.events, &take.cloud.particles, favoured_s, take.delay_s);
         if take.played_s < UNDER_WAY_S {
             if consensus.is_none_or(|consensus| consensus.leader.stopped) {
@@ -43,8 +45,9 @@ impl ScoreFollower {
         let total = take.cloud_mass + self.search.jumped_mass() * take.search_scale + take.lost;
         let confidence = ((tracked + searched * take.search_scale) / total).clamp(0.0, 1.0);
 
-        if (consensus.place_s - take.place_s).abs() > 3.0 * reach_s {
-            if take.expected_s().contains(&consensus.place_s) && take.unsure_s < 5.0 {
+        let near_s = self.events.vamps.reach_s(take.place_s - 3.0 * reach_s..take.place_s + 3.0 * reach_s);
+        if !near_s.contains(&consensus.place_s) {
+            if take.expected_s(&self.events).contains(&consensus.place_s) && take.unsure_s < 5.0 {
                 take.probation.acquit()
             } else {
                 take.probation.leap()
@@ -53,6 +56,8 @@ impl ScoreFollower {
         let event = &self.events.list[consensus.leader.event as usize];
         let sounding = event.has_drums || event.presence(consensus.leader.elapsed_s(&self.events)) > 0.0;
         let confidence = take.probation.temper(confidence, f32::from(consensus.moving && sounding));
+        let stop_doubt = if consensus.leader.stopped { SOLO_STOP_DOUBT * take.ear.lead.solo } else { 0.0 };
+        let confidence = confidence * (1.0 - stop_doubt);
         // A small step back is waited out.
         let is_behind = (0.0..0.5 * reach_s).contains(&(take.place_s - consensus.place_s));
         if !(is_behind && consensus.moving) {

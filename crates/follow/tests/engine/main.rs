@@ -1,5 +1,6 @@
 //! The engine on synthesised performances, whose truth is known.
 
+mod lead_sheets;
 mod long;
 mod recognition;
 mod rig;

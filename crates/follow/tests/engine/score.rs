@@ -38,11 +38,11 @@ pub(crate) fn piece(seed: u64, bpm: f64) -> Song {
     Song { length: Quarters(LENGTH), parts: vec![Part::default(); 2], notes, tempi, ..Song::default() }
 }
 
-fn plan(song: &Song) -> Plan {
+pub(crate) fn plan(song: &Song) -> Plan {
     Plan { rate_hz: RATE_HZ, rubato: 0.08, ..Plan::straight(song) }
 }
 
-fn stretch(pause_s: f64, from: f64, to: f64) -> Stretch {
+pub(crate) fn stretch(pause_s: f64, from: f64, to: f64) -> Stretch {
     Stretch { pause_s, from: Quarters(from), to: Quarters(to) }
 }
 
@@ -51,7 +51,7 @@ fn quarter(estimate: &Estimate) -> f64 {
 }
 
 /// The share of the playing time after `from_s` that is locked within half a quarter of the truth.
-fn followed(estimates: &[Estimate], take: &Performance, from_s: f64) -> f64 {
+pub(crate) fn followed(estimates: &[Estimate], take: &Performance, from_s: f64) -> f64 {
     let playing = from_s..take.truth.last().unwrap().time_s;
     share(estimates.iter().filter(|estimate| playing.contains(&estimate.time_s)), |estimate| {
         let is_near = take.quarter_at(estimate.time_s).is_some_and(|truth| (quarter(estimate) - truth.0).abs() < 0.5);

@@ -187,3 +187,50 @@ fn silence_is_refused_and_damaged_features_never_panic() {
     }
     assert!((10..60).contains(&refused), "{refused}");
 }
+
+/// The share of the playing time that is locked within a second of the truth, and the share locked elsewhere.
+fn locked_right_and_wrong(learnt: &Performance, tonight: &Performance) -> (f64, f64) {
+    let edition = learn(&Edition::default(), learnt);
+    let piece = Piece::new(&edition).unwrap();
+    let estimates = follow_piece(&edition, tonight);
+    let singing = tonight.words[0].start_s..tonight.words.last().unwrap().end_s;
+    let [right, wrong] = [true, false].map(|wanted| {
+        share(estimates.iter().filter(|estimate| singing.contains(&estimate.time_s)), |estimate| {
+            let found = piece.recording_s(estimate.guess.quarter.unwrap()).and_then(|at_s| learnt.quarter_at(at_s));
+            let is_near = found.zip(tonight.quarter_at(estimate.time_s)).is_some_and(|(a, b)| (a - b).0.abs() < 2.0);
+            estimate.state == GateState::Locked && is_near == wanted
+        })
+    });
+    (right, wrong)
+}
+
+fn first_verse(song: &Song, seed: u64, transposition_semitones: i8, band_level: f32) -> Performance {
+    let stretches = vec![Stretch { pause_s: 1.0, from: Quarters(0.0), to: song.sections[2].start }];
+    let manner = Plan { tempo_factor: 1.4, rubato: 0.1, rate_hz: RATE_HZ, ..Plan::straight(song) };
+    perform(song, &Plan { stretches, seed, transposition_semitones, band_level, ..manner })
+}
+
+#[test]
+fn a_take_is_followed_with_a_singer_an_octave_lower_and_a_band_that_plays_less() {
+    let song = souffleur_demo::song();
+    let mut other = song.clone();
+    other.notes.iter_mut().filter(|note| note.part == 0).for_each(|note| note.key -= 12);
+    let mut random = fastrand::Rng::with_seed(3);
+    other.notes.retain(|note| note.part == 0 || random.bool());
+    let (right, wrong) = locked_right_and_wrong(&first_verse(&song, 1, 0, 1.0), &first_verse(&other, 2, 2, 0.6));
+    assert!(right > 0.9 && wrong < 0.03, "{right} {wrong}");
+}
+
+#[test]
+fn a_take_of_a_voice_alone_is_followed_by_a_singer_who_holds_no_last_note() {
+    let song = souffleur_demo::song();
+    let mut clipped = song.clone();
+    let longest = Quarters(1.5);
+    for syllable in clipped.lyrics.words.iter_mut().flat_map(|word| &mut word.syllables) {
+        if syllable.end - syllable.start > longest + longest {
+            syllable.end = syllable.start + longest;
+        }
+    }
+    let (right, wrong) = locked_right_and_wrong(&first_verse(&song, 1, 0, 0.0), &first_verse(&clipped, 2, -4, 0.0));
+    assert!(right > 0.8 && wrong < 0.03, "{right} {wrong}");
+}

@@ -47,7 +47,10 @@ impl Song {
                 - 2.0 * in_chords / count
         };
         let sounding = (0..parts.len()).filter(|&part| parts[part].1.is_some());
-        sounding.max_by(|&a, &b| fit(a).total_cmp(&fit(b))).map(|part| part as u16)
+        let is_written = |part: usize| !self.parts[part].is_chord_symbols();
+        sounding
+            .max_by(|&a, &b| is_written(a).cmp(&is_written(b)).then(fit(a).total_cmp(&fit(b))))
+            .map(|part| part as u16)
     }
 }
 

@@ -1,6 +1,8 @@
 //! MusicXML, partwise or timewise.
 
 mod bar_repeats;
+mod capo;
+mod harmony;
 mod jumps;
 mod marks;
 mod note;
@@ -21,6 +23,7 @@ use crate::setting::tempo_guess;
 use crate::text::{Decoded, decode, decode_unaided};
 use crate::written::{SAME_PLACE, WrittenBar, WrittenScore, split_at_signs};
 use crate::{Choices, Quarters, Song, StackedLyrics, limits};
+use harmony::Chart;
 use part::{Listing, PartReader};
 use voices::{Voice, show_lyrics};
 
@@ -52,8 +55,10 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
     let listed: HashMap<_, _> =
         listed.map(|part| (part.attribute("id").unwrap_or_default(), Listing::read(part))).collect();
     let unlisted = Listing::default();
+    let (mut chart, mut capo_frets) = (Chart::default(), Vec::new());
     for (id, measures) in measures_by_part(root)? {
         let mut reader = PartReader::new(id, listed.get(id).unwrap_or(&unlisted));
+        let capo_fret = measures.iter().find_map(|measure| capo::fret_in(measure.content));
         let mut sung = Vec::new();
         for measure in measures {
             within(measure.bar + 1, limits::BARS, "bars")?;
@@ -61,10 +66,13 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
                 let number = bar_number(measure.label, score.bars.last());
                 score.bars.push(WrittenBar { number, ..WrittenBar::default() });
             }
+            reader.bar_index = measure.bar;
             let notes = reader.read(measure.content, &mut score.bars[measure.bar], &mut score.parts);
             let notes = notes.map_err(|problem| problem.at(format!("part {id}, bar {}", measure.label)))?;
             sung.extend(notes.into_iter().map(|note| (measure.bar, note)));
         }
+        chart.append(&mut reader.chart);
+        capo_frets.extend(capo_fret.map(|fret| (reader.pitched_part(), fret)));
         let rows: BTreeSet<_> = sung.iter().flat_map(|(_, note)| &note.syllables).map(|it| it.verse).collect();
         if !rows.is_empty() {
             let part = reader.lyrics_part(&mut score.parts)?;
@@ -73,6 +81,11 @@ fn read(bytes: &[u8], choices: &Choices) -> Result<Song> {
         }
     }
     show_lyrics(&mut score, voices, choices.lyrics_part);
+    finish_bars(&mut score.bars);
+    let in_heading = children(root, "credit").chain(children(root, "part-list")).find_map(capo::fret_in);
+    capo::apply(&mut score, &mut chart, &capo_frets, in_heading);
+    // The chart counts the bars as they are written, so they are split after it.
+    chart.realise(&mut score)?;
     score.bars = split_at_signs(score.bars);
     finish_bars(&mut score.bars);
     let written_verses = score.verse_count();

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use roxmltree::Node;
 
 use super::bar_repeats::BarRepeats;
+use super::harmony::{Chart, Notation, Slash};
 use super::marks::{self, Endings};
 use super::note::{self, Verses};
 use crate::error::{Result, within};
@@ -56,6 +57,10 @@ pub(super) struct PartReader<'a> {
     early_syllables: Vec<WrittenSyllable>,
     /// Grace notes that wait for their place, each with its step in the run, from 1.
     graces: Vec<(usize, Note)>,
+    notation: Notation,
+    pub(super) chart: Chart,
+    /// The written bar that is being read.
+    pub(super) bar_index: usize,
 }
 
 /// Where the next note goes, in quarters from the start of the bar.
@@ -80,6 +85,9 @@ impl<'a> PartReader<'a> {
             verses: Verses::default(),
             early_syllables: Vec::new(),
             graces: Vec::new(),
+            notation: Notation::Notes,
+            chart: Chart::default(),
+            bar_index: 0,
         }
     }
 
@@ -103,6 +111,11 @@ impl<'a> PartReader<'a> {
                 "backup" => cursor.now = (cursor.now - self.duration(element)?).max(0.0),
                 "forward" => cursor.now += self.duration(element)?,
                 "barline" => marks::read_inner_barline(element, Quarters(cursor.now), bar),
+                "harmony" => {
+                    let offset = child_text(element, "offset").and_then(finite).unwrap_or(0.0);
+                    let start = Quarters((cursor.now + offset / self.divisions_per_quarter).max(0.0));
+                    self.chart.add_symbol(element, self.bar_index, start, self.transposition_semitones);
+                }
                 "direction" | "sound" => {
                     marks::read_direction(element, Quarters(cursor.now), bar);
                     let dynamics = marks::sound(element).and_then(|sound| finite(sound.attribute("dynamics")?));
@@ -125,6 +138,10 @@ impl<'a> PartReader<'a> {
         self.song_part(matches!(self.song_parts, [None, Some(_)]), parts)
     }
 
+    pub(super) fn pitched_part(&self) -> Option<u16> {
+        self.song_parts[0]
+    }
+
     fn place_graces(&mut self, end: f64, bar: &mut WrittenBar) {
         let Some(&(steps, _)) = self.graces.last() else { return };
         let length = Quarters(GRACE_LENGTH.0.min(LONGEST_GRACES.0 / steps as f64));
@@ -145,6 +162,7 @@ impl<'a> PartReader<'a> {
             let octaves = child_number(transpose, "octave-change")?.unwrap_or(0.0);
             self.transposition_semitones = child_number(transpose, "chromatic")?.unwrap_or(0.0) + 12.0 * octaves;
         }
+        self.notation = Notation::read(attributes).unwrap_or(self.notation);
         if let Some(clef) = child(attributes, "clef") {
             self.percussion_clef = child_text(clef, "sign") == Some("percussion");
         }
@@ -184,13 +202,29 @@ impl<'a> PartReader<'a> {
         if children(element, "notations").any(|notations| child(notations, "fermata").is_some()) {
             bar.fermatas.push(Fermata { start, end });
         }
-        if let Some((key, drums)) = self.sounding_key(element)?.filter(|_| !has("cue") && length.0 > SAME_PLACE) {
+        if self.is_slash(element) && has("pitch") {
+            // The part keeps its index, by which the user's choices name the parts after it.
+            self.song_part(false, parts)?;
+        }
+        if self.notation == Notation::SlashForEachBeat && !self.percussion_clef {
+            self.chart.slashed_bars.push(self.bar_index);
+        } else if self.is_slash(element) && length.0 > SAME_PLACE {
+            let tied_to_next = note::is_tied_to_next(element);
+            self.chart.slashes.push(Slash { bar: self.bar_index, start, length, tied_to_next });
+        } else if let Some((key, drums)) = self.sounding_key(element)?.filter(|_| !has("cue") && length.0 > SAME_PLACE)
+        {
             let note = Note { start, length, key, velocity: self.velocity, part: self.song_part(drums, parts)? };
             bar.notes.push(WrittenNote { note, tied_to_next: note::is_tied_to_next(element) });
             self.bar_repeats.remember(element, bar.notes.last());
         }
         let syllables = std::mem::take(&mut self.early_syllables);
         Ok((!has("rest") || !syllables.is_empty()).then_some(SungNote { start, length, syllables }))
+    }
+
+    /// A slash has no pitch, wherever it stands on the staff. On a drum staff it is a stroke like any other.
+    fn is_slash(&self, note: Node) -> bool {
+        let is_drawn_so = self.notation != Notation::Notes || child_text(note, "notehead") == Some("slash");
+        is_drawn_so && !self.percussion_clef && child(note, "rest").is_none()
     }
 
     /// The key, and whether it names a drum. Rests and spoken notes have none.
