@@ -12,20 +12,37 @@ from typing import Any
 EDGES = [0.0, 0.2, 0.5, 0.7, 0.85, 0.95, 0.99]
 KINDS = {
     "scores": ["instrument", "lied", "drums", "song", "jump-instrument", "jump-song"],
-    "words alone": ["text-mix-en", "text-mix-other", "text-solo", "jump-text"],
+    "English words": ["text-mix-en", "jump-text", "text-once", "text-loose"],
+    "other words": ["text-mix-other", "text-solo"],
+    "Mandarin words": ["text-mandarin"],
 }
 
 
-def verdicts(judge: Any, corpus: Path, case: dict[str, str], trace: Any) -> Iterator[tuple[float, bool]]:
+def place_verdicts(judge: Any, corpus: Path, case: dict[str, str], trace: Any) -> Iterator[tuple[float, bool]]:
     """The confidence, and whether the position was on track, at each moment that the referee counts."""
-    column = "quarter" if case["truth"] else "word"
-    for part in judge.stretches(judge.table(corpus / (case["truth"] or case["words"]))):
-        times_s, places = ([float(row[name]) for row in part] for name in ("time_s", column))
+    for part in judge.stretches(judge.table(corpus / case["truth"])):
+        times_s, places = ([float(row[name]) for row in part] for name in ("time_s", "quarter"))
         for time_s in judge.moments(times_s[0], times_s[-1]):
             if time_s - times_s[bisect_right(times_s, time_s) - 1] <= judge.ACTIVE_S:
                 ends_s = (time_s - judge.ON_TRACK_S, time_s + judge.ON_TRACK_S)
-                low, high = (judge.place_at(end_s, times_s, places, column == "word") for end_s in ends_s)
-                yield float(trace.at(time_s, "confidence") or 0), low <= judge.number(trace.at(time_s, column)) <= high
+                low, high = (judge.place_at(end_s, times_s, places, False) for end_s in ends_s)
+                yield (
+                    float(trace.at(time_s, "confidence") or 0),
+                    low <= judge.number(trace.at(time_s, "quarter")) <= high,
+                )
+
+
+def line_verdicts(judge: Any, corpus: Path, case: dict[str, str], trace: Any) -> Iterator[tuple[float, bool]]:
+    """The confidence, and whether the guess was on the line being sung, at each moment that `right_line` counts."""
+    line_of_word = judge.lines_of(corpus / case["song"])
+    for part in judge.stretches(judge.table(corpus / case["words"])):
+        spans_s: dict[str, tuple[float, float]] = {}
+        for row in part:
+            spans_s[row["line"]] = (spans_s.get(row["line"], (float(row["time_s"]),))[0], float(row["end_s"]))
+        for time_s in (time_s for span_s in spans_s.values() for time_s in judge.moments(*span_s)):
+            start_s, end_s = spans_s.get(line_of_word.get(trace.at(time_s, "word")), (-1.0, -1.0))
+            is_right = start_s - judge.LINE_SLACK_S <= time_s <= end_s + judge.LINE_SLACK_S
+            yield float(trace.at(time_s, "confidence") or 0), is_right
 
 
 def main() -> None:
@@ -41,11 +58,12 @@ def main() -> None:
         for case in judge.table(options.corpus / "cases.tsv"):
             if case["group"] in groups:
                 trace = judge.Trace(options.traces / case["group"] / f"{case['case']}.tsv")
+                verdicts = place_verdicts if case["truth"] else line_verdicts
                 for confidence, is_right in verdicts(judge, options.corpus, case, trace):
                     bins[bisect_right(EDGES, confidence) - 1].append(is_right)
         for edge, rights in zip(EDGES, bins, strict=True):
             share = 100 * sum(rights) / max(len(rights), 1)
-            print(f"{kind:12} from {edge:.2f}: {share:5.1f}% right in {len(rights) * judge.GRID_S:.0f} s")
+            print(f"{kind:14} from {edge:.2f}: {share:5.1f}% right in {len(rights) * judge.GRID_S:.0f} s")
 
 
 if __name__ == "__main__":

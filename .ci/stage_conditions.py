@@ -113,9 +113,9 @@ def write_audio(path: Path, samples: Samples) -> None:
         file.writeframes((samples / abs(samples).max() * 32_000).astype("<i2").tobytes())
 
 
-def degraded_cases(corpus: Path, folder: Path, seconds: float, every: int) -> list[Row]:
+def degraded_cases(corpus: Path, folder: Path, seconds: float, every: int, groups: list[str]) -> list[Row]:
     cases, all_conditions, listed = [], conditions(corpus), read_table(corpus / "cases.tsv")
-    for group in GROUPS:
+    for group in groups:
         members = [case for case in listed if case["group"] == group]
         for case in members[:: every if len(members) > 3 else 1]:
             music, stem = decode(corpus / case["audio"], "-t", str(seconds)), f"{case['case']}-{seconds:.0f}"
@@ -139,17 +139,20 @@ def main() -> None:
         parser.add_argument(name, type=lambda text: Path(text).resolve())
     parser.add_argument("--seconds", type=float, default=600, help="hear only this much of each recording")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th case of the larger groups")
+    parser.add_argument("--groups", nargs="+", default=GROUPS)
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
-    cases = degraded_cases(options.corpus, options.folder, options.seconds, options.every)
+    cases = degraded_cases(options.corpus, options.folder, options.seconds, options.every, options.groups)
     table, results = write_table(options.folder / "cases.tsv", cases), options.folder / "figures.json"
     judge = [sys.executable, options.corpus / "judge.py", "--bin", options.binary, "--cases", table, "--json", results]
     subprocess.run(judge, check=True, stdout=subprocess.DEVNULL)
-    print(f"{'':24}on_track  change  locked  locked_wrong")
+    print(f"{'':24}on_track  change  locked  locked_wrong  shown_line")
     figures = json.loads(results.read_text())
     for name, row in figures.items():
         change = row["on_track"] - figures[name.split(".")[0] + ".clean"]["on_track"]
-        print(f"{name:24}{row['on_track']:8.1f}{change:+8.1f}{row['locked']:8.1f}{row.get('locked_wrong', 0):14.1f}")
+        gate = f"{row['locked']:8.1f}{row.get('locked_wrong', 0):14.1f}"
+        shown = f"{row['shown_line']:12.1f}" if "shown_line" in row else ""
+        print(f"{name:24}{row['on_track']:8.1f}{change:+8.1f}{gate}{shown}")
 
 
 if __name__ == "__main__":

@@ -25,8 +25,6 @@ from voices import CLIP_FRAMES, CLIP_SAMPLES, Voice, as_recorded, as_song, clear
 LOOK_AHEAD_S = 0.1
 FRAMES = CLIP_SAMPLES // features.HOP
 STEPS_PER_DB = 3
-# Of all clips: real English singing, of which there is an hour, by two singers.
-SONG_SHARE = 0.17
 LANGUAGE_SHARES = {"en": 0.64, "ja": 0.05, "es": 0.07, "de": 0.04, "fr": 0.07, "it": 0.04, "pt": 0.03, "zh": 0.06}
 _HZ = np.fft.rfftfreq(CLIP_SAMPLES, 1 / RATE_HZ).astype(np.float32)
 _EQ_KNOTS_HZ = np.geomspace(40, 8000, 96)
@@ -92,7 +90,9 @@ def saturate(wave: Wave, drive: float) -> Wave:
 
 
 class Studio:
-    def __init__(self, work: Path, held_back: bool, seed: int) -> None:
+    def __init__(self, work: Path, held_back: bool, seed: int, song_share: float = 0.17) -> None:
+        """`song_share` of the clips are real English singing, of which there is an hour, by two singers."""
+        self.song_share = song_share
         self.random = np.random.default_rng(seed)
         self.backing = np.load(work / "backing.npy", mmap_mode="r")
         self.pieces = [piece for piece in range(len(self.backing)) if (piece // 10 % 16 == 0) == held_back]
@@ -134,7 +134,7 @@ class Studio:
             return as_recorded(random, utterance)
         if kind < 0.16 and self.sung:
             return as_recorded(random, self.sung[random.integers(len(self.sung))])
-        if kind < 0.16 + SONG_SHARE and self.songs:
+        if kind < 0.16 + self.song_share and self.songs:
             return self.sung_passage()
         return as_song(random, utterance, self.vowels, scale)
 

@@ -1,4 +1,4 @@
-"""Labels the other languages, and the English that the lexicon lacks, by the plugin's rules where it has them."""
+"""Labels the other languages, and the English that the lexicon lacks, by the plugin's rules."""
 
 import json
 import pickle
@@ -14,7 +14,6 @@ import torch
 
 import corpora
 import phones
-import spellings
 from aligner import Aligner, Sentence
 from envelope import analyse
 from label_english import lexicon_sentence, read_lexicon
@@ -30,11 +29,10 @@ def pronounce(program: Path, recordings: list[corpora.Recording]) -> Iterator[tu
     recordings = [
         recording for recording in recordings if recording.path.is_file() and re.search(r"\w", recording.text)
     ]
-    if recordings[0].language in spellings.LANGUAGES:
-        yield from ((r, words) for r in recordings if (words := spellings.sentence(r.text, r.language)))
-        return
-    with tempfile.NamedTemporaryFile("w", suffix=".txt", encoding="utf-8") as file:
-        file.write("\n".join(" ".join(recording.text.split()) for recording in recordings))
+    # As timed lines, of which none is taken for a heading or a remark.
+    with tempfile.NamedTemporaryFile("w", suffix=".lrc", encoding="utf-8") as file:
+        for second, recording in enumerate(recordings):
+            print(f"[{second // 60:02}:{second % 60:02}.00]", *re.findall(r"[\w'’]+", recording.text), file=file)
         file.flush()
         command = [str(program), "inspect", file.name, "--json", "--language", recordings[0].language]
         report = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)

@@ -25,7 +25,9 @@ from voices import states_of
 # Nepers a frame, below the ears' free choice: what it costs to call a voice "none of the lines".
 OTHER_WORDS_COST = 1.5
 FEWEST_PHONES = 8
-WINDOW_FRAMES, MARGIN_FRAMES = 400, 50
+WINDOW_FRAMES, MARGIN_FRAMES, BLOCK_FRAMES = 756, 18, encoder.LARGEST_BLOCK_FRAMES
+SILENT_SHARE = 0.01
+SILENCE = (20.0 * (torch.arange(phones.STATE_COUNT) == 0)).log_softmax(0)
 # Both ears describe the moment this many frames back.
 DELAY_FRAMES = 4
 OTHER_WORDS = len(phones.PHONES)
@@ -49,11 +51,15 @@ def stems(root: Path) -> Iterator[tuple[str, Path, str]]:
 
 
 def late_log_states(ear: encoder.LateEar, wave: corpora.Wave) -> Floats:
-    """With hindsight: no blocks, and each frame well inside its window."""
+    """In windows, each of which begins a little before the frames that are taken from it."""
     mels, parts = torch.from_numpy(mel.log_mel(wave)), []
     for start in range(0, len(mels) // 2, WINDOW_FRAMES - 2 * MARGIN_FRAMES):
         first = max(start - MARGIN_FRAMES, 0)
-        heard = ear(mels[None, 2 * first : 2 * (start + WINDOW_FRAMES - MARGIN_FRAMES)], None)[0, :, 0]
+        end = start + WINDOW_FRAMES - MARGIN_FRAMES
+        # The stems are mostly silence, which is not worth the time.
+        is_silent = np.abs(wave[first * features.HOP : end * features.HOP]).max() < SILENT_SHARE * np.abs(wave).max()
+        window = mels[None, 2 * first : 2 * end]
+        heard = SILENCE.expand(window.shape[1] // 2, -1) if is_silent else ear(window, BLOCK_FRAMES)[0, :, 0]
         parts.append(heard[start - first :][: WINDOW_FRAMES - 2 * MARGIN_FRAMES])
     return np.asarray(torch.cat(parts).numpy())
 

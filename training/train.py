@@ -25,7 +25,9 @@ WARM_UP_FRAMES = 8
 PITCH_WEIGHT, NEWEST_WEIGHT = 0.25, 0.25
 MATRIX_RATE, OTHER_RATE = 0.012, 0.002
 # A trained model takes smaller steps, or it would first forget what it knows.
-REFINING_SHARE = 0.6
+REFINING_SHARE = 0.1
+# Of the clips, when refining: songs that the late ear has labelled.
+TAUGHT_SHARE = 0.3
 CHECKPOINT_S = 240
 
 
@@ -130,7 +132,7 @@ def main(work: Path, minutes: float, refine: bool) -> None:
     checkpoint = work / "checkpoint.pt"
     trainer = torch.load(checkpoint, weights_only=False) if checkpoint.exists() else Trainer(refine)
     print("held back, at the start: phones {:.3f}, pitch {:.3f}".format(*validation_loss(trainer.average, validation)))
-    studio = Studio(work, held_back=False, seed=trainer.steps + 1)
+    studio = Studio(work, held_back=False, seed=trainer.steps + 1, song_share=TAUGHT_SHARE if refine else 0)
     saved_s, recent = trainer.spent_s - CHECKPOINT_S + 60, []
     while (progress := trainer.spent_s / 60 / minutes) < 1:
         started_s = time.process_time()

@@ -199,7 +199,9 @@ def as_song(random: Generator, utterance: Utterance, vowels: dict[tuple[str, int
     if not rap and random.random() < 0.08:
         # A congregation: men and women in octaves, each a little off in time, pitch and build.
         for _ in range(random.integers(3, 7)):
-            own_keys = keys + random.choice([0, 12 if centre_key < 58 else -12]) + 0.25 * wander(random, CLIP_FRAMES, 20)
+            own_keys = (
+                keys + random.choice([0, 12 if centre_key < 58 else -12]) + 0.25 * wander(random, CLIP_FRAMES, 20)
+            )
             own_tone = tone[:, np.clip(np.arange(POINTS) + random.integers(-2, 3), 0, POINTS - 1)]
             other = vocoder.harmonics(random, np.ascontiguousarray(own_tone), hz(own_keys), 1)
             wave += np.roll(other, int(random.normal(200, 800))) * random.uniform(0.4, 1)

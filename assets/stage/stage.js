@@ -34,6 +34,8 @@ let place = null;
 let trouble = null;
 // The few lines around the current one, by index.
 const shown = new Map();
+// The current line and the choices that they are laid out for.
+let laidOut = null;
 
 root.classList.toggle("overlay", isOverlay);
 
@@ -76,6 +78,7 @@ function applyLook() {
 
 function clearLines() {
   shown.clear();
+  laidOut = null;
   byId("lines").textContent = "";
 }
 
@@ -106,29 +109,53 @@ function makeLine(words) {
   return { element, spans, height: element.offsetHeight, lit: null };
 }
 
-function scrollToLine(current) {
-  const [first, last] = [Math.max(0, current - 2), Math.min(song.lines.length - 1, current + 5)];
+// From the top of the screen down. Under the current line comes the page, or the lines that the singer may go on with.
+function linesAround(current, choices) {
+  const run = (first, count) => Array.from({ length: count }, (_, step) => first + step);
+  const below = choices.length > 1 ? choices : run(choices.length ? choices[0] : current + 1, 5);
+  const above = run(current - 2, 2).filter((index) => !below.includes(index));
+  const lines = [...above, current, ...below.filter((index) => index !== current)];
+  return lines.filter((index) => index >= 0 && index < song.lines.length);
+}
+
+function scrollToLine(current, choices) {
+  const lines = linesAround(current, choices);
+  const middle = lines.indexOf(current);
   for (const [index, line] of shown) {
-    if (index >= first && index <= last) continue;
+    if (lines.includes(index)) continue;
     line.element.remove();
     shown.delete(index);
   }
-  for (let index = first; index <= last; index++) {
+  for (const index of lines) {
     if (!shown.has(index)) shown.set(index, makeLine(song.lines[index]));
   }
-  const scale = (index) => (index === current ? 1 : SIDE_SCALE);
+  let fit = 1;
+  const scale = (index) => fit * (index === current ? 1 : SIDE_SCALE);
   const height = (index) => (shown.has(index) ? shown.get(index).height * scale(index) : 0);
   const room = byId("lines").clientHeight;
   const gap = room * (isOverlay ? 0.012 : 0.04);
-  const pair = height(current) + gap + height(current + 1);
+  const isChoice = (rank) => choices.length > 1 && rank > middle && !isOverlay;
+  const needed = lines.filter((_, rank) => rank === middle + 1 || isChoice(rank));
+  for (const [rank, index] of lines.entries()) {
+    const line = shown.get(index);
+    const isOther = rank > middle + 1 && isChoice(rank);
+    if (line.element.classList.contains("choice") === isOther) continue;
+    // The "or" before it can take another row.
+    line.element.classList.toggle("choice", isOther);
+    line.height = line.element.offsetHeight;
+  }
+  const heights = () => needed.reduce((sum, index) => sum + height(index), height(current));
+  // A choice that is out of sight is no choice.
+  if (needed.length > 1) fit = Math.min(1, (0.92 * room - gap * needed.length) / heights());
+  const pair = heights() + gap * needed.length;
   let top = isOverlay ? 0.94 * room - pair : Math.max(0.04 * room, Math.min(0.24 * room, 0.93 * room - pair));
-  for (let index = first; index < current; index++) top -= height(index) + gap;
-  for (let index = first; index <= last; index++) {
+  for (const index of lines.slice(0, middle)) top -= height(index) + gap;
+  for (const [rank, index] of lines.entries()) {
     const { style, classList } = shown.get(index).element;
     style.transform = `translateY(${top}px) scale(${scale(index)})`;
-    classList.toggle("past", index < current);
+    classList.toggle("past", rank < middle);
     classList.toggle("current", index === current);
-    classList.toggle("later", index > current + 1);
+    classList.toggle("later", rank > middle + 1 && !isChoice(rank));
     top += height(index) + gap;
   }
   // Once laid out, so that a new line appears in its place instead of flying to it.
@@ -187,7 +214,10 @@ function draw() {
   setText("bar", place.bar === null ? "" : `Bar ${place.bar}`);
   byId("progress").style.transform = `scaleX(${place.progress})`;
   if (place.line === null || place.line >= song.lines.length || trouble === "refused") return clearLines();
-  if (!shown.get(place.line)?.element.classList.contains("current")) scrollToLine(place.line);
+  document.body.classList.toggle("soft", Boolean(place.soft));
+  const layout = JSON.stringify([place.line, place.choices]);
+  if (layout !== laidOut) scrollToLine(place.line, place.choices || []);
+  laidOut = layout;
   shown.forEach((line, index) => light(index, line, place.sung));
 }
 

@@ -10,7 +10,6 @@ mod entry;
 mod jobs;
 mod outputs;
 mod params;
-mod place;
 mod plugin;
 mod prepare;
 mod remote;

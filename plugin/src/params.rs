@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use souffleur_follow::Settings;
+use souffleur_follow::{LINE_LEAD_S, Settings};
 
 use crate::audio::Controls;
 use crate::outputs::Output;
@@ -14,8 +14,7 @@ use crate::state;
 /// One step below each range means "find it by ear".
 const KEY_BY_EAR: i32 = -7;
 const TUNING_BY_EAR: i32 = -51;
-/// About the time it takes to find a new line and draw breath.
-const LINE_LEAD_MS: i32 = 400;
+const LINE_LEAD_MS: i32 = (1000.0 * LINE_LEAD_S).round() as i32;
 /// Some hosts know a parameter by its index, so the other inputs come after the outputs.
 const INPUTS_BEFORE_OUTPUTS: usize = 8;
 
@@ -53,6 +52,8 @@ pub(crate) struct Inputs {
     pub next_song: BoolParam,
     #[id = "previous_song"]
     pub previous_song: BoolParam,
+    #[id = "light"]
+    pub light: BoolParam,
 }
 
 impl Default for Inputs {
@@ -76,6 +77,7 @@ impl Default for Inputs {
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             next_song: BoolParam::new("Next song", false),
             previous_song: BoolParam::new("Previous song", false),
+            light: BoolParam::new("Light", false),
         }
     }
 }
@@ -94,6 +96,7 @@ impl From<&Inputs> for Controls {
         settings.tuning_cents =
             Some(inputs.tuning.value()).filter(|&cents| cents > TUNING_BY_EAR).map(|cents| cents.min(50) as f32);
         settings.voice_sensitivity = inputs.voice_sensitivity.value() as f32 / 100.0;
+        settings.light = inputs.light.value();
         Self {
             follow: inputs.follow.value(),
             restart: inputs.restart.value(),

@@ -1,4 +1,4 @@
-//! The pitch that was sung in the last few seconds, for display.
+//! What was sung, for display: the pitch of the last few seconds, and how sure a word must be.
 
 use std::collections::VecDeque;
 
@@ -7,6 +7,8 @@ use souffleur_song::{Note, Quarters, Song};
 
 /// Eight seconds, which reaches the edge of the roll at 60 bpm.
 pub(crate) const TRAIL_FRAMES: usize = 400;
+/// A word of less confidence than this is lit softly.
+pub(crate) const SURE_WORD: f32 = 0.6;
 /// The octave is chosen over about half a second, so that a leap sung early does not flip it.
 const OCTAVE_SMOOTHING: f32 = 0.04;
 

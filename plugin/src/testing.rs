@@ -35,7 +35,7 @@ pub(crate) fn locked_at(quarter: f64) -> Estimate {
     estimate.held.quarter = Some(Quarters(quarter));
     estimate.held.word = Some((quarter as usize / 2).min(15));
     (estimate.tempo_bpm, estimate.quarters_per_s) = (120.0, 2.0);
-    (estimate.confidence, estimate.state) = (1.0, GateState::Locked);
+    (estimate.confidence, estimate.word_confidence, estimate.state) = (1.0, 1.0, GateState::Locked);
     estimate
 }
 

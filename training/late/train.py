@@ -18,10 +18,9 @@ from train import save, state_loss
 
 BATCH_CLIPS = 2
 # One model for all of these sizes, so that the plugin's can be chosen by measurement.
-BLOCK_FRAMES = [8, 10, 12, 12, 16, 20]
-ENCODER_RATE, HEAD_RATE = 1e-4, 1e-3
-# Copying the untuned encoder keeps what it knows of real singing, of which the clips have little.
-COPY_WEIGHT = 3.0
+BLOCK_FRAMES = [12, 12, 12, 18]
+# Small steps, and none in the perceptrons, keep what the encoder knows of real singing: the clips have little of it.
+ENCODER_RATE, SINK_RATE, HEAD_RATE = 5e-5, 3e-3, 1e-3
 NEWEST_WEIGHT = 0.4
 # The head starts as noise, and must not pull at the encoder until it has learnt something.
 HEAD_FIRST_STEPS = 60
@@ -48,13 +47,16 @@ def phone_losses(log_states: Tensor, states: Tensor) -> tuple[Tensor, Tensor]:
 class Tuner:
     def __init__(self, samples: list[Batch]) -> None:
         torch.manual_seed(0)
-        self.teacher = encoder.pretrained().requires_grad_(False)
-        self.ear = encoder.LateEar(copy.deepcopy(self.teacher))
-        self.ear.encoder.layers.requires_grad_(True)
-        encoded = torch.cat([self.teacher(self.teacher.embed(mels, 0), None) for mels, _ in samples]).flatten(0, 1)
+        self.ear = encoder.LateEar(encoder.pretrained().requires_grad_(False))
+        stream = self.ear.encoder.embed(torch.cat([mels for mels, _ in samples]), 0)
+        self.ear.encoder.fit_sinks(stream)
+        encoded = self.ear.encoder(stream, None).flatten(0, 1)
         self.ear.head.mean[:], self.ear.head.spread[:] = encoded.mean(0), encoded.std(0)
         self.average = copy.deepcopy(self.ear)
-        groups = [{"params": part.parameters()} for part in (self.ear.encoder.layers, self.ear.head)]
+        parameters = self.ear.encoder.layers.named_parameters()
+        tuned = {name: part.requires_grad_() for name, part in parameters if ".fc" not in name or "bias" in name}
+        sinks = [tuned.pop(name) for name in list(tuned) if ".sink." in name]
+        groups = [{"params": part} for part in (list(tuned.values()), sinks, list(self.ear.head.parameters()))]
         self.adam = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.01, fused=True)
         self.state_counts = torch.ones(phones.STATE_COUNT)
         self.steps, self.spent_s = 0, 0.0
@@ -68,28 +70,27 @@ class Tuner:
         for name, part in state.items():
             getattr(self, name).load_state_dict(part)
 
-    def step(self, batch: Batch, block_frames: int, first_position: int, progress: float) -> tuple[float, float]:
+    def step(self, batch: Batch, block_frames: int, first_position: int, progress: float) -> float:
         mels, states = batch
         with precision.fastest():
-            stream = self.teacher.embed(mels, first_position)
-            wanted, encoded = self.teacher(stream, None), self.ear.encoder(stream, block_frames)
+            encoded = self.ear.encoder(self.ear.encoder.embed(mels, first_position), block_frames)
             log_states = self.ear.head(encoded if self.steps >= HEAD_FIRST_STEPS else encoded.detach())
-        copy_loss = ((encoded - wanted) / self.ear.head.spread).square().mean()
         phone_loss, newest_loss = phone_losses(log_states, states)
-        torch.autograd.backward(COPY_WEIGHT * copy_loss + phone_loss + NEWEST_WEIGHT * newest_loss)
+        torch.autograd.backward(phone_loss + NEWEST_WEIGHT * newest_loss)
         self.steps += 1
         rate = min(self.steps / 20, 1, max((1 - progress) / DECAY_SHARE, 0.02))
-        for group, top_rate in zip(self.adam.param_groups, (ENCODER_RATE, HEAD_RATE)):
+        for group, top_rate in zip(self.adam.param_groups, (ENCODER_RATE, SINK_RATE, HEAD_RATE)):
             group["lr"] = top_rate * rate
             torch.nn.utils.clip_grad_norm_(group["params"], 1.0)
         self.adam.step()
         self.adam.zero_grad()
         with torch.no_grad():
             for average, current in zip(self.average.parameters(), self.ear.parameters()):
-                average.lerp_(current, max(10 / (self.steps + 10), 0.008))
+                if current.requires_grad:
+                    average.lerp_(current, max(10 / (self.steps + 10), 0.008))
         counts = torch.bincount(states.flatten(), minlength=256)[: phones.STATE_COUNT]
         self.state_counts = 0.999 * self.state_counts + counts
-        return phone_loss.item(), copy_loss.item()
+        return phone_loss.item()
 
 
 def main(work: Path, minutes: float) -> None:
@@ -99,7 +100,7 @@ def main(work: Path, minutes: float) -> None:
     validation = [batch_of(held_back) for _ in range(10)]
     del held_back
     checkpoint = work / "late_checkpoint.pt"
-    tuner = Tuner(validation[:1] if checkpoint.exists() else validation[:6])
+    tuner = Tuner(validation[:1] if checkpoint.exists() else validation[:5])
     if checkpoint.exists():
         tuner.restore(torch.load(checkpoint))
     studio = Studio(work, held_back=False, seed=tuner.steps + 1)
@@ -114,7 +115,7 @@ def main(work: Path, minutes: float) -> None:
             with torch.no_grad(), precision.fastest():
                 losses = np.mean([phone_losses(tuner.average(mels, 12), states) for mels, states in validation], 0)
             print(f"{tuner.spent_s / 60:.0f} min, step {tuner.steps}:", end=" ")
-            print("phones {:.3f}, copy {:.3f};".format(*np.mean(recent, 0)), end=" ")
+            print(f"phones {np.mean(recent):.3f};", end=" ")
             print("held back: phones {:.3f}, newest {:.3f}".format(*losses), flush=True)
             save((tuner.average.state_dict(), tuner.state_counts), work / "late_best.pt")
             save(tuner.state(), checkpoint)

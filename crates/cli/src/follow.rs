@@ -33,12 +33,12 @@ pub(crate) fn run(arguments: &ArgMatches) -> Outcome {
     trace.iter_mut().try_for_each(|file| file.write(trace::HEADER.as_bytes()))?;
 
     let mut listener = Listener::new(&piece, audio.rate_hz());
-    let mut summary = Summary::default();
+    let (mut summary, mut tracer) = (Summary::default(), trace::Tracer::new(&piece));
     let mut progress = Progress::new();
     while let Some(block) = audio.next_block()? {
         for estimate in listener.hear(block) {
             summary.add(estimate);
-            trace.iter_mut().try_for_each(|file| file.write(trace::row(estimate, &piece).as_bytes()))?;
+            trace.iter_mut().try_for_each(|file| file.write(tracer.row(estimate).as_bytes()))?;
         }
         progress.show_time("following", audio.position_s(), audio.length_s());
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use souffleur_listen::{FRAME_S, Frame, VOICE_DELAY_S, Voice};
 use souffleur_song::{Lyrics, Quarters, Song};
 
+use crate::ears::Joiner;
 use crate::presence::Presence;
 use crate::words::WordFollower;
 use crate::words::offline::Recorded;
@@ -39,7 +40,8 @@ pub(crate) struct Placed {
 pub struct OfflineAligner {
     engine: Engine,
     live: Vec<Estimate>,
-    recording: Vec<Recorded>,
+    joiner: Joiner,
+    by_words: WordAligner,
 }
 
 impl OfflineAligner {
@@ -54,21 +56,23 @@ impl OfflineAligner {
             score.search_everywhere();
         }
         engine.words.iter_mut().for_each(|words| words.search_everywhere());
-        Self { engine, live: Vec::new(), recording: Vec::new() }
+        let by_words = WordAligner { voice_sensitivity: settings.voice_sensitivity, ..WordAligner::default() };
+        Self { engine, live: Vec::new(), joiner: Joiner::default(), by_words }
     }
 
     pub fn push(&mut self, frame: &Frame) {
         self.live.push(self.engine.step(frame));
         if let (None, Some(singing)) = (&self.engine.score, &self.engine.singing) {
-            self.recording.push(Recorded::new(singing.model.latest(), singing.presence.chance));
+            self.joiner.push(singing.ears.latest()).iter().for_each(|voice| self.by_words.push(voice));
         }
     }
 
     pub fn finish(self) -> Alignment {
-        let Self { engine, mut live, recording } = self;
-        let placed = match (&engine.score, &engine.words, &engine.singing) {
-            (Some(score), ..) => place_in_score(&engine.song.lyrics, score.path(), &live),
-            (None, Some(words), Some(singing)) => place_in_words(words, &recording, singing.presence.bias),
+        let Self { engine, mut live, joiner, mut by_words } = self;
+        joiner.finish().for_each(|voice| by_words.push(&voice));
+        let placed = match (&engine.score, &engine.words) {
+            (Some(score), _) => place_in_score(&engine.song.lyrics, score.path(), &live),
+            (None, Some(words)) => place_in_words(words, &by_words.recording, by_words.presence.bias),
             _ => Vec::new(),
         };
         let words = sung_words(|frame| live[frame].time_s, &placed);
@@ -81,7 +85,8 @@ impl OfflineAligner {
             } else if state == GateState::Locked {
                 state = GateState::Unsure;
             }
-            *estimate = Estimate { guess: position, held, confidence, state, next_line_in_s: None, ..*estimate };
+            (estimate.word_confidence, estimate.next_lines, estimate.next_line_in_s) = (confidence, [None; _], None);
+            *estimate = Estimate { guess: position, held, confidence, state, ..*estimate };
         }
         Alignment { estimates: live, words }
     }
@@ -89,19 +94,20 @@ impl OfflineAligner {
 
 /// Places lyrics by the voice model's output alone, which it is given from the start of a recording.
 pub struct WordAligner {
+    voice_sensitivity: f32,
     presence: Presence,
     recording: Vec<Recorded>,
 }
 
 impl Default for WordAligner {
     fn default() -> Self {
-        Self { presence: Presence::new(), recording: Vec::new() }
+        Self { voice_sensitivity: 0.0, presence: Presence::new(), recording: Vec::new() }
     }
 }
 
 impl WordAligner {
     pub fn push(&mut self, voice: &Voice) {
-        self.presence.step(voice, 0.0);
+        self.presence.step(voice, self.voice_sensitivity);
         self.recording.push(Recorded::new(voice, self.presence.chance));
     }
 

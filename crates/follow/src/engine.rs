@@ -1,19 +1,18 @@
 use std::sync::Arc;
 
-use souffleur_listen::{Frame, MelodyTracker, Voice, VoiceModel, simd};
+use souffleur_listen::{Frame, MelodyTracker, simd};
 use souffleur_song::{Quarters, Song};
 
+use crate::arbiter::{self, Arbiter};
 use crate::beat::Beat;
+use crate::ears::{Ears, Hearing};
+use crate::estimate::NextLines;
 use crate::gate::Gate;
 use crate::presence::Presence;
 use crate::pulse::Pulse;
 use crate::score::{Reading, ScoreFollower};
 use crate::words::{WordFollower, WordReading};
-use crate::{DT_S, Estimate, GateState, Particle, Piece, Position, Settings, Target};
-
-const HINTS_TO_NOTES_PER_S: f32 = 0.2;
-const LOST_CONFIDENCE: f32 = 0.5;
-const HINTS_TO_WORDS_PER_S: f32 = 0.02;
+use crate::{Estimate, GateState, Particle, Piece, Position, Settings, Target};
 
 /// Follows one song: by its notes, by its words, or by both.
 pub struct Engine {
@@ -25,19 +24,21 @@ pub struct Engine {
     pub(crate) singing: Option<Box<Singing>>,
     pub(crate) score: Option<Box<ScoreFollower>>,
     pub(crate) words: Option<Box<WordFollower>>,
+    arbiter: Arbiter,
     gate: Gate,
     held: Position,
+    next_lines: NextLines,
 }
 
 pub(crate) struct Singing {
-    pub model: VoiceModel,
+    pub ears: Ears,
     pub presence: Presence,
     melody: MelodyTracker,
 }
 
 impl Singing {
     fn new() -> Box<Self> {
-        Box::new(Self { model: VoiceModel::default(), presence: Presence::new(), melody: MelodyTracker::default() })
+        Box::new(Self { ears: Ears::default(), presence: Presence::new(), melody: MelodyTracker::default() })
     }
 }
 
@@ -61,8 +62,10 @@ impl Engine {
             singing,
             score,
             words,
+            arbiter: Arbiter::default(),
             gate: Gate::default(),
             held: start_of(&song),
+            next_lines: NextLines::default(),
             song,
         }
     }
@@ -80,7 +83,7 @@ impl Engine {
         self.singing.iter_mut().for_each(|singing| *singing = Singing::new());
         self.score.iter_mut().for_each(|score| score.restart());
         self.words.iter_mut().for_each(|words| words.restart());
-        self.gate = Gate::default();
+        (self.arbiter, self.gate, self.next_lines) = Default::default();
         self.held = start_of(&self.song);
     }
 
@@ -103,7 +106,7 @@ impl Engine {
             score.relocate(quarter);
         }
         self.words.iter_mut().for_each(|words| words.relocate(next_word));
-        self.gate = Gate::default();
+        (self.gate, self.next_lines) = Default::default();
         self.held = position;
     }
 
@@ -123,41 +126,57 @@ impl Engine {
         self.step_with_voice(band, Some(vocal), None)
     }
 
-    /// With `voice`, the engine is on trial: it uses what another model has heard, and gives no pitch.
-    pub(crate) fn step_with_voice(&mut self, band: &Frame, vocal: Option<&Frame>, voice: Option<&Voice>) -> Estimate {
+    /// With `borrowed`, the engine is on trial: it uses what other ears have heard, and gives no pitch.
+    pub(crate) fn step_with_voice(
+        &mut self,
+        band: &Frame,
+        vocal: Option<&Frame>,
+        borrowed: Option<Hearing>,
+    ) -> Estimate {
         let mut estimate = Estimate { time_s: band.time_s, ..Estimate::default() };
         if let Some(singing) = &mut self.singing {
-            let (vocal, is_on_trial) = (vocal.unwrap_or(band), voice.is_some());
-            let voice = voice.unwrap_or_else(|| singing.model.hear(vocal));
+            let (vocal, with_late) = (vocal.unwrap_or(band), self.words.is_some() && !self.settings.light);
+            let voice = borrowed.unwrap_or_else(|| singing.ears.hear(vocal, with_late)).quick;
             singing.presence.step(voice, self.settings.voice_sensitivity);
-            if !is_on_trial {
+            if borrowed.is_none() {
                 let melody = singing.melody.step(vocal, voice);
                 estimate.pitch_hz = (melody.voiced && singing.presence.chance > 0.2).then_some(melody.f0_hz);
             }
         }
         let (notes, words) = simd::vectorised(
             #[inline(always)]
-            || self.read(band, vocal, voice),
+            || self.read(band, vocal, borrowed),
         );
-        match (notes, words) {
-            (Some(notes), words) => self.trust_notes(&notes, words, &mut estimate),
-            (None, Some(words)) => {
-                estimate.guess = words.position;
-                (estimate.confidence, estimate.next_line_in_s) = (words.confidence, words.next_line_in_s);
-                (estimate.tempo_bpm, estimate.beat_phase) = (self.beat.tempo_bpm(), self.pulse.step(&self.beat));
+        let lyrics = &self.song.lyrics;
+        let is_led_by_words = match (notes, words) {
+            (Some(notes), words) => {
+                arbiter::take_notes(lyrics, &notes, &mut estimate);
+                let followers = self.score.as_deref_mut().zip(self.words.as_deref_mut());
+                followers
+                    .zip(words)
+                    .is_some_and(|(followers, words)| self.arbiter.weigh(lyrics, followers, &words, &mut estimate))
             }
-            (None, None) => estimate.tempo_bpm = self.beat.tempo_bpm(),
-        }
-        estimate.state = self.gate.step(estimate.confidence, self.settings.threshold);
-        if estimate.state == GateState::Locked {
+            (None, Some(words)) => {
+                arbiter::take_words(&words, &mut estimate);
+                (estimate.tempo_bpm, estimate.beat_phase) = (self.beat.tempo_bpm(), self.pulse.step(&self.beat));
+                true
+            }
+            (None, None) => {
+                estimate.tempo_bpm = self.beat.tempo_bpm();
+                false
+            }
+        };
+        estimate.state = self.gate.step(estimate.confidence, self.settings.threshold, is_led_by_words);
+        if estimate.state == GateState::Locked && !self.gate.is_wavering() {
             self.held = Position {
                 quarter: estimate.guess.quarter.map(|quarter| Quarters(quarter.0.max(0.0))),
                 ..estimate.guess
             };
+            self.next_lines = estimate.next_lines;
         } else {
             (estimate.quarters_per_s, estimate.next_line_in_s) = (0.0, None);
         }
-        Estimate { held: self.held, ..estimate }
+        Estimate { held: self.held, next_lines: self.next_lines, ..estimate }
     }
 
     #[inline(always)]
@@ -165,56 +184,20 @@ impl Engine {
         &mut self,
         band: &Frame,
         vocal: Option<&Frame>,
-        voice: Option<&Voice>,
+        borrowed: Option<Hearing>,
     ) -> (Option<Reading>, Option<WordReading>) {
         self.beat.step(band);
         if self.beat.has_surged() {
             self.words.iter_mut().for_each(|words| words.wait_afresh());
         }
-        let voice = self.singing.as_ref().map(|singing| (voice.unwrap_or(singing.model.latest()), &singing.presence));
-        let words = match (&mut self.words, voice) {
-            (Some(words), Some((voice, presence))) => Some(words.step(band, voice, presence)),
+        let heard = self.singing.as_ref().map(|singing| (borrowed.unwrap_or(singing.ears.latest()), &singing.presence));
+        let words = match (&mut self.words, heard) {
+            (Some(words), Some((hearing, _))) => Some(words.step(band, hearing, self.settings.voice_sensitivity)),
             _ => None,
         };
         let Some(score) = &mut self.score else { return (None, words) };
+        let voice = heard.map(|(hearing, presence)| (hearing.quick, presence));
         (Some(score.step(&score.texture().frame_of_notes(band, vocal), &self.beat, voice, &self.settings)), words)
-    }
-
-    /// The score follower hears the phones of its syllables too, so it has the last word. The aligner, which is not
-    /// bound to the tune, tells it where to look; and it carries the aligner through what the words cannot place.
-    fn trust_notes(&mut self, notes: &Reading, words: Option<WordReading>, estimate: &mut Estimate) {
-        let lyrics = &self.song.lyrics;
-        let word = lyrics.word_at(notes.quarter);
-        estimate.guess = Position { quarter: Some(notes.quarter), word, phrase: None };
-        (estimate.tempo_bpm, estimate.confidence) = (notes.tempo_bpm, notes.confidence);
-        (estimate.key_semitones, estimate.tuning_cents) = (notes.key_semitones, notes.tuning_cents);
-        estimate.quarters_per_s = if notes.moving { notes.tempo_bpm / 60.0 } else { 0.0 };
-        let next_line = word.and_then(|word| lyrics.line_of_word(word)).map_or(0, |line| line + 1);
-        let next_start = lyrics.lines.get(next_line).and_then(|line| lyrics.words[line.words.start].start());
-        estimate.next_line_in_s = next_start.map(|start| (start - notes.quarter).0 as f32 * 60.0 / notes.tempo_bpm);
-
-        let (Some(heard), Some(score), Some(aligner)) = (words, &mut self.score, &mut self.words) else { return };
-        let [by_notes, by_words] = [word, heard.position.word].map(|word| word.map_or(0, |word| word + 1));
-        let agree = by_notes.abs_diff(by_words) <= 3;
-        // Tonight's band may sound nothing like the take, and the words must then do no worse than they would alone.
-        if score.texture().is_take
-            && heard.confidence > notes.confidence
-            && (agree || notes.confidence < LOST_CONFIDENCE)
-        {
-            estimate.confidence = heard.confidence;
-            if by_notes != by_words && notes.confidence < LOST_CONFIDENCE {
-                let quarter = heard.position.word.and_then(|word| lyrics.words[word].start()).unwrap_or_default();
-                estimate.guess = Position { quarter: Some(quarter), ..heard.position };
-                (estimate.quarters_per_s, estimate.next_line_in_s) = (0.0, heard.next_line_in_s);
-            }
-        }
-        if agree {
-            return;
-        }
-        if let Some(place) = heard.position.word.and_then(|word| lyrics.words[word].start()) {
-            score.suggest(place, heard.confidence.powi(2) * HINTS_TO_NOTES_PER_S * DT_S);
-        }
-        aligner.suggest(by_notes, notes.confidence.powi(2) * HINTS_TO_WORDS_PER_S * DT_S);
     }
 
     /// At most a few hundred.

@@ -31,6 +31,8 @@ pub struct Position {
     pub phrase: Option<usize>,
 }
 
+pub(crate) type NextLines = [Option<usize>; 3];
+
 /// What the engine believes at the end of one frame. The analysis delay is already made up for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -44,14 +46,18 @@ pub struct Estimate {
     pub tempo_bpm: f32,
     /// How fast `held` is moving, to carry it forward between frames: 0 while unsure, stopped or at a fermata.
     pub quarters_per_s: f32,
-    /// The probability that the guess is within a second of the performers.
+    /// The probability that the guess is within a second of the performers. By the words: that it is on their line.
     pub confidence: f32,
+    /// The probability that they are at the guess's word, or one beside it.
+    pub word_confidence: f32,
     pub state: GateState,
     pub key_semitones: i8,
     pub tuning_cents: f32,
     /// The pitch being sung, `None` while nobody sings.
     pub pitch_hz: Option<f32>,
-    /// How soon the line after that of `held` is expected to begin. `None` while unsure, or when there is no telling.
+    /// The lines that may follow that of `held`, the likeliest first. With none, it is the next on the page.
+    pub next_lines: [Option<usize>; 3],
+    /// How soon the likeliest is expected to begin. `None` while unsure, or when there is no telling.
     pub next_line_in_s: Option<f32>,
     /// For a song without a score, the pulse of the audio: from 0 on a beat to 1 at the next, moving at `tempo_bpm`.
     /// `None` with a score, and while no steady pulse is heard.

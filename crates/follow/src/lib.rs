@@ -4,7 +4,9 @@
 //! numbers are seeded, so the same frames always give the same estimates.
 
 mod alignment;
+mod arbiter;
 mod beat;
+mod ears;
 mod engine;
 mod estimate;
 mod fading;
@@ -13,6 +15,7 @@ mod gate;
 mod novelty;
 mod patrol;
 mod piece;
+mod place;
 mod presence;
 mod probation;
 mod pulse;
@@ -28,6 +31,7 @@ pub use engine::Engine;
 pub use estimate::{Estimate, GateState, Particle, Position, Target};
 pub use followed::Followed;
 pub use piece::Piece;
+pub use place::{LINE_LEAD_S, Place};
 pub use recognise::{Listed, Recogniser, Recognition};
 pub use settings::Settings;
 pub use takes::{

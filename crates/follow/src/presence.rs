@@ -34,7 +34,12 @@ impl Presence {
     }
 
     pub(crate) fn step(&mut self, voice: &Voice, sensitivity: f32) {
-        let log_odds = ((voice.presence().max(0.0) + 1e-4) / (voice.phone_states[0] + 1e-4)).ln();
+        self.step_by_silence(voice.phone_states[0], sensitivity);
+    }
+
+    /// `silence` is the network's chance of it.
+    pub(crate) fn step_by_silence(&mut self, silence: f32, sensitivity: f32) {
+        let log_odds = (((1.0 - silence).max(0.0) + 1e-4) / (silence + 1e-4)).ln();
         self.histogram[(((log_odds / LOG_ODDS_RANGE + 1.0) * 0.5 * BINS as f32) as usize).min(BINS - 1)] += 1.0;
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(FRAMES_PER_UPDATE) {

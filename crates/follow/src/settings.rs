@@ -10,10 +10,12 @@ pub struct Settings {
     pub tuning_cents: Option<f32>,
     /// From -1 to 1: how readily a sound is taken for a voice.
     pub voice_sensitivity: f32,
+    /// Hears words with the quick ear alone, for a weak machine.
+    pub light: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { threshold: 0.8, key_semitones: None, tuning_cents: None, voice_sensitivity: 0.0 }
+        Self { threshold: 0.8, key_semitones: None, tuning_cents: None, voice_sensitivity: 0.0, light: false }
     }
 }

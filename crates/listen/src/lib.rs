@@ -7,12 +7,15 @@ mod analyser;
 #[cfg(feature = "files")]
 mod audio_file;
 mod frame;
+mod late;
 mod melody;
+mod model_file;
 mod polarity;
 mod resample;
 mod semitones;
 pub mod simd;
 mod spectrum;
+mod triangles;
 mod voice;
 
 pub use analyser::Analyser;
@@ -22,6 +25,7 @@ pub use frame::{
     ANALYSIS_RATE_HZ, BINS_PER_SEMITONE, FRAME_S, Frame, HOP_SAMPLES, LONG_WINDOW, LOWEST_KEY, PITCH_BIN_COUNT,
     SEMITONE_COUNT, SHORT_WINDOW,
 };
+pub use late::{LATE_LAG_FRAMES, LATE_LOOK_AHEAD_FRAMES, LATE_WORK_FRAMES, LateModel, LateVoice};
 pub use melody::{
     ClueFinder, Melody, MelodyEvidence, MelodyExtractor, MelodyMoment, MelodyTracker, PitchClue, SungNote,
     likeliest_melody, sung_notes,

@@ -4,12 +4,23 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx2_panels;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 const LANES: usize = 16;
 /// Adding this to a small number leaves the nearest whole number in the low bits of the sum.
 pub(crate) const ROUNDER: f32 = 12_582_912.0;
+/// A product of matrices is made in tiles of this many columns and rows, which fill a processor's registers.
+pub(crate) const PANEL: usize = 16;
+pub(crate) const PANEL_ROWS: usize = 6;
+/// Signed bytes: for each column, the weights of two neighbouring inputs.
+pub(crate) type PanelWeights = [u8; 2 * PANEL];
+/// Those two inputs, of each row.
+pub(crate) type PanelInputs = [[i16; 2]; PANEL_ROWS];
 
 /// Runs `work` with the widest vectors that this processor has. Only code inlined into it gains.
 #[inline(always)]
@@ -48,6 +59,60 @@ pub(crate) fn multiply_bytes(rows: &[u8], inputs: &[i16], sums: &mut [i32]) {
         let products = row.iter().zip(inputs).map(|(&weight, &input)| i32::from(weight as i8) * i32::from(input));
         *sum = products.fold(0, i32::wrapping_add);
     }
+}
+
+/// The sums wrap.
+#[inline(always)]
+pub(crate) fn multiply_panel(panel: &[PanelWeights], inputs: &[PanelInputs]) -> [[i32; PANEL]; PANEL_ROWS] {
+    match instruction_set() {
+        // SAFETY: the processor has just been found to have the instructions.
+        #[cfg(target_arch = "x86_64")]
+        pulp::Arch::V3(_) => return unsafe { avx2_panels::multiply_panel(panel, inputs) },
+        // SAFETY: as above.
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+        pulp::Arch::Neon(_) => return unsafe { neon::multiply_panel(panel, inputs) },
+        _ => {}
+    }
+    let mut sums = [[0_i32; PANEL]; PANEL_ROWS];
+    for (weights, pairs) in panel.iter().zip(inputs) {
+        for (sums, pair) in sums.iter_mut().zip(pairs) {
+            for (sum, weights) in sums.iter_mut().zip(weights.as_chunks::<2>().0) {
+                let [a, b] = [0, 1].map(|input| i32::from(weights[input] as i8) * i32::from(pair[input]));
+                *sum = sum.wrapping_add(a.wrapping_add(b));
+            }
+        }
+    }
+    sums
+}
+
+/// `rows` times the columns of `matrix` from `first` on.
+#[inline(always)]
+pub(crate) fn multiply_floats<const N: usize>(
+    rows: [&[f32]; PANEL_ROWS],
+    matrix: &[[f32; N]],
+    first: usize,
+) -> [[f32; PANEL]; PANEL_ROWS] {
+    #[cfg(target_arch = "x86_64")]
+    if let pulp::Arch::V3(_) = instruction_set() {
+        // SAFETY: the processor has just been found to have the instructions.
+        return unsafe { avx2_panels::multiply_floats(rows, matrix, first) };
+    }
+    let mut sums = [[0.0; PANEL]; PANEL_ROWS];
+    for (index, line) in matrix.iter().enumerate() {
+        for (sums, row) in sums.iter_mut().zip(rows) {
+            add_scaled(sums, row[index], &line[first..first + PANEL]);
+        }
+    }
+    sums
+}
+
+/// To zero mean and unit variance.
+#[inline(always)]
+pub(crate) fn standardise(values: &mut [f32]) {
+    let mean = sum(values) / values.len() as f32;
+    values.iter_mut().for_each(|value| *value -= mean);
+    let scale = (dot(values, values) / values.len() as f32 + 1e-5).sqrt().recip();
+    values.iter_mut().for_each(|value| *value *= scale);
 }
 
 #[inline(always)]

@@ -5,6 +5,7 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 /// A windowed FFT with all its buffers.
+#[derive(Clone)]
 pub(crate) struct Spectrum {
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,

@@ -7,16 +7,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use souffleur_follow::{GateState, Position, Settings};
+use souffleur_follow::{GateState, Place, Position, Settings};
 use souffleur_listen::{Analyser, Polarity};
 
 use self::side_chain::SideChain;
 use crate::outputs::{Change, Output};
-use crate::place::{LONGEST_CARRY_S, Place};
 use crate::rig::{Action, Aux, Conductor, Message, Moment, Trigger};
 use crate::shared::Shared;
 use crate::sung;
-use crate::worker::{Counts, Heard, WorkerLink};
+use crate::worker::{Counts, Heard, LONGEST_CARRY_S, WorkerLink};
 
 mod side_chain;
 #[cfg(test)]
@@ -377,9 +376,9 @@ impl AudioThread {
                 Output::Tempo => estimate.tempo_bpm.into(),
                 Output::Position => self.place.progress(song),
                 Output::Bar => bar.number.into(),
-                Output::BeatPhase => estimate.beat_phase.filter(|_| live).map_or(bar.beat_phase, |phase| {
-                    (f64::from(phase) + ahead_s * f64::from(estimate.tempo_bpm) / 60.0).fract()
-                }),
+                Output::BeatPhase => {
+                    self.place.beat_phase(song, estimate, ahead_s).filter(|_| live).unwrap_or(bar.beat_phase)
+                }
                 Output::Section => from_one(self.place.section(song)),
                 Output::Line => from_one(self.place.line(song)),
                 Output::Confidence => if live { estimate.confidence } else { 0.0 }.into(),

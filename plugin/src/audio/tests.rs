@@ -154,6 +154,21 @@ fn a_stalled_worker_blocks_neither_live_audio_nor_a_bounce() {
 }
 
 #[test]
+fn a_worker_that_cannot_keep_up_goes_light_and_says_so_but_not_in_a_bounce() {
+    for offline in [true, false] {
+        let mut rig = Rig::offline(|frame| {
+            std::thread::sleep(Duration::from_millis(50));
+            steady(frame)
+        });
+        rig.audio.shared.offline.store(offline, Relaxed);
+        rig.play(1.0);
+        rig.audio.wait_for_worker();
+        let notice = rig.audio.shared.notice.lock().clone();
+        assert_eq!(notice.is_some_and(|notice| notice.contains("Light")), !offline);
+    }
+}
+
+#[test]
 fn a_fault_in_mid_block_stops_the_clock_within_that_block() {
     /// Gives its length, and then fails.
     struct Faulty(std::cell::Cell<bool>);

@@ -2,13 +2,12 @@
 //! Without a score, the line and the voice take the place of bar and key.
 
 use egui::{Align2, Rect, pos2};
-use souffleur_follow::GateState;
+use souffleur_follow::{GateState, Place};
 use souffleur_song::Song;
 
 use super::now::Status;
 use super::theme::*;
 use super::widgets::signed;
-use crate::place::Place;
 use crate::shared::Snapshot;
 use crate::sung::{self, Trail};
 

@@ -1,6 +1,7 @@
 //! The main view: the words, the follower's readings, the score and the controls. The settings open inside it.
 
 use egui::{Align2, Rect, Ui, vec2};
+use souffleur_follow::Place;
 use souffleur_song::Song;
 
 use super::browser::Purpose;
@@ -11,7 +12,6 @@ use super::set_list::bar;
 use super::theme::*;
 use super::typeset::Words;
 use super::{controls, lyrics, roll, sections, settings, sheet, takes};
-use crate::place::Place;
 
 const LEARN_UNITS: f32 = 132.0;
 
@@ -50,7 +50,7 @@ impl Page for LiveView {
         }
         let has_words = song.is_some_and(|song| !song.lyrics.lines.is_empty());
         if scene.page == PageId::Settings {
-            settings::show(canvas, canvas.cut_bottom(&mut body, 124.0, 8.0), scene.inputs, scene.setter);
+            settings::show(canvas, canvas.cut_bottom(&mut body, 156.0, 8.0), scene.inputs, scene.setter);
         } else if let Some(song) = song.filter(|song| !song.notes.is_empty()) {
             // The words come first: the roll gives way when they are short of room.
             let height = body.height() / canvas.unit;
@@ -67,7 +67,7 @@ impl Page for LiveView {
         let Some(song) = song else { return welcome(canvas, body, scene) };
         scene.look_ahead.scroll(canvas, body, song, place, 70.0 * canvas.unit);
         if has_words {
-            let words = Words { song, said: &snapshot.pronunciations, place, locked: now.is_locked() };
+            let words = Words::new(song, snapshot, now);
             target = target.or(lyrics::show(canvas, body, words, scene.look_ahead.index(), &self.cues));
         } else {
             bar_in_large(canvas, body, song, place, now.is_locked());

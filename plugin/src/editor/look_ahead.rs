@@ -3,11 +3,10 @@
 use std::sync::{Arc, Weak};
 
 use egui::{Rect, Sense};
+use souffleur_follow::Place;
 use souffleur_song::{Quarters, Song};
 
 use super::theme::Canvas;
-use super::typeset;
-use crate::place::Place;
 
 #[derive(Default)]
 pub(super) struct LookAhead {
@@ -67,7 +66,7 @@ impl LookAhead {
     fn move_by(&mut self, song: &Song, place: Place, distance: f32) {
         let (current, count) = match song.lyrics.lines.len() {
             0 => (place.bar(song).map_or(0, |bar| bar.index), song.bars.len()),
-            lines => (typeset::current_line(song, place), lines),
+            lines => (place.line_in_view(song), lines),
         };
         self.at = Some((self.at.unwrap_or(current as f32) + distance).clamp(0.0, count.saturating_sub(1) as f32));
     }

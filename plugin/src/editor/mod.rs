@@ -17,7 +17,7 @@ use parking_lot::Mutex;
 use self::heartbeat::Heartbeat;
 use self::opened::{Handle, Lifeline};
 use self::screen::Screen;
-pub(crate) use self::{stage::CountIn, typeset::current_line};
+pub(crate) use self::stage::CountIn;
 use crate::params::Parameters;
 use crate::plugin::{MarkDirty, Souffleur};
 use crate::shared::Shared;

@@ -4,12 +4,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use egui::{Color32, Ui};
-use souffleur_follow::GateState;
+use souffleur_follow::{GateState, Place};
 
 use super::theme::*;
 use crate::params::Inputs;
-use crate::place::{LONGEST_CARRY_S, Place};
 use crate::shared::{Shared, Snapshot};
+use crate::worker::LONGEST_CARRY_S;
 
 /// Smooth enough for the roll.
 const MOVING_REPAINT: Duration = Duration::from_millis(16);

@@ -1,12 +1,11 @@
 //! The score and the sung pitch scrolling past the playhead, over the follower's particles.
 
 use egui::{Align2, Color32, Rect, pos2, vec2};
-use souffleur_follow::{Particle, Target};
+use souffleur_follow::{Particle, Place, Target};
 use souffleur_song::{Note, Quarters, Song};
 
 use super::cue_marks::CueMarks;
 use super::theme::*;
-use crate::place::Place;
 use crate::shared::Snapshot;
 use crate::sung::Trail;
 

@@ -1,11 +1,10 @@
 //! The whole song as a strip of sections.
 
 use egui::{Align2, Rect, vec2};
-use souffleur_follow::Target;
+use souffleur_follow::{Place, Target};
 use souffleur_song::{Quarters, Song};
 
 use super::theme::*;
-use crate::place::Place;
 
 /// A song without sections is cut into about this many runs of bars or lines.
 const PLAIN_PIECES: usize = 8;

@@ -1,7 +1,7 @@
 //! The input parameters, each with a slider, steps and a way back to its default.
 
 use egui::{Align2, CursorIcon, Rect, Sense, pos2, vec2};
-use nice_plug::prelude::{Param, ParamSetter};
+use nice_plug::prelude::{BoolParam, Param, ParamSetter};
 
 use super::theme::*;
 use crate::params::Inputs;
@@ -14,7 +14,8 @@ pub(super) fn set<P: Param>(setter: &ParamSetter, param: &P, value: P::Plain) {
     setter.end_set_parameter(param);
 }
 
-pub(super) fn show(canvas: &Canvas, rect: Rect, inputs: &Inputs, setter: &ParamSetter) {
+pub(super) fn show(canvas: &Canvas, mut rect: Rect, inputs: &Inputs, setter: &ParamSetter) {
+    let light = canvas.cut_bottom(&mut rect, 26.0, 6.0);
     let [threshold, voice, line_lead, key, tuning, lead] = canvas.tiles(rect, [1.0, 1.0, 1.08, 0.9, 0.97, 1.08]);
     control(canvas, threshold, &inputs.threshold, setter, "Needed to lock", 49.0);
     control(canvas, voice, &inputs.voice_sensitivity, setter, "To a faint voice", 20.0);
@@ -22,6 +23,21 @@ pub(super) fn show(canvas: &Canvas, rect: Rect, inputs: &Inputs, setter: &ParamS
     control(canvas, key, &inputs.key, setter, "Semitones", 13.0);
     control(canvas, tuning, &inputs.tuning, setter, "From 440 Hz", 101.0);
     control(canvas, lead, &inputs.lead_ms, setter, "Sends early", 100.0);
+    switch(
+        canvas,
+        light,
+        &inputs.light,
+        setter,
+        "For a weak computer: takes less processor time, and follows words less surely",
+    );
+}
+
+fn switch(canvas: &Canvas, mut rect: Rect, param: &BoolParam, setter: &ParamSetter, hint: &str) {
+    let (button, is_on) = (canvas.cut_left(&mut rect, 64.0, 10.0), param.value());
+    if canvas.button(button, param.name(), Emphasis::selected_if(is_on)) {
+        set(setter, param, !is_on);
+    }
+    canvas.text(rect, Align2::LEFT_CENTER, hint, canvas.regular(12.0), MUTED);
 }
 
 /// The buttons cross the whole range in `steps` clicks.

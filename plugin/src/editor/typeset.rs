@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use egui::text::LayoutJob;
-use egui::{Color32, FontId, Galley, Rect, Stroke, TextFormat, Vec2, pos2, vec2};
+use egui::{Align2, Color32, FontId, Galley, Rect, Stroke, TextFormat, Vec2, pos2, vec2};
+use souffleur_follow::Place;
 use souffleur_song::{Coverage, Pronunciation, Song, Word};
 
+use super::now::Now;
 use super::theme::*;
-use crate::place::Place;
+use crate::shared::Snapshot;
+use crate::sung::SURE_WORD;
 
 /// Words beyond this could not be read at any size.
 const MOST_WORDS: usize = 200;
@@ -23,6 +26,9 @@ pub(super) struct Words<'a> {
     pub said: &'a [Pronunciation],
     pub place: Place,
     pub locked: bool,
+    is_word_sure: bool,
+    /// As [`Place::choices`].
+    pub choices: [Option<usize>; 3],
 }
 
 /// The colours of a line that is being sung.
@@ -43,21 +49,31 @@ pub(super) struct Measure<'a> {
     pub with_chords: bool,
 }
 
-impl Words<'_> {
-    /// The line to show large: once a line has been sung to its end, the singer needs the next.
+impl<'a> Words<'a> {
+    pub(super) fn new(song: &'a Song, snapshot: &'a Snapshot, now: Now) -> Self {
+        let (said, estimate, place) = (&*snapshot.pronunciations, &snapshot.estimate, now.place);
+        let (is_word_sure, choices) = (estimate.word_confidence >= SURE_WORD, place.choices(song, estimate));
+        Self { song, said, place, locked: now.is_locked(), is_word_sure, choices }
+    }
+
     pub(super) fn current_line(self) -> usize {
-        current_line(self.song, self.place)
+        self.place.line_in_view(self.song)
     }
 
     /// Colours a word by syllables or phrases.
     pub(super) fn light(self, index: usize, font: &FontId, inks: Inks) -> LayoutJob {
         let (word, said, place) = (&self.song.lyrics.words[index], self.said.get(index), self.place);
-        let now = inks.now;
+        // Doubt about the word is no reason to alarm the singer: the line is still theirs.
+        let is_soft = self.locked && !self.is_word_sure;
+        let now = if is_soft { inks.now.lerp_to_gamma(inks.to_come, 0.5) } else { inks.now };
         let mut job = LayoutJob::default();
         let mut append = |text: &str, colour| {
             // Colour alone does not carry across a stage, nor to every eye.
-            let underline =
-                if colour == now && self.locked { Stroke::new(0.06 * font.size, colour) } else { Stroke::NONE };
+            let underline = if colour == now && self.locked && !is_soft {
+                Stroke::new(0.06 * font.size, colour)
+            } else {
+                Stroke::NONE
+            };
             job.append(text, 0.0, TextFormat { underline, ..TextFormat::simple(font.clone(), colour) });
         };
         match (Some(index).cmp(&place.word), place.quarter) {
@@ -123,15 +139,6 @@ impl Words<'_> {
         }
         rows
     }
-}
-
-pub(crate) fn current_line(song: &Song, place: Place) -> usize {
-    let shown = place.line(song);
-    let Some(line) = place.sung_line(song).filter(|&line| Some(line) == shown) else { return shown.unwrap_or(0) };
-    let last_syllable =
-        song.lyrics.words[song.lyrics.lines[line].words.clone()].last().and_then(|w| w.syllables.last());
-    let finished = last_syllable.zip(place.quarter).is_some_and(|(syllable, quarter)| quarter >= syllable.end);
-    (line + usize::from(finished)).min(song.lyrics.lines.len() - 1)
 }
 
 /// The text before, of and after a phrase. `None` if `said` has no such phrase, or is that of other lyrics.
@@ -243,6 +250,15 @@ impl Rows {
             top += row.size.y;
         }
         clicked
+    }
+
+    /// Marks the rows, as [`Self::show`] draws them in `rect`, as one more line that may come next.
+    pub(super) fn mark_as_choice(&self, canvas: &Canvas, rect: Rect) {
+        let Some(first) = self.rows.first() else { return };
+        let top = (rect.center().y - self.height() / 2.0).max(rect.top());
+        let end = pos2(rect.center().x - first.size.x / 2.0 - self.space, top + first.size.y / 2.0);
+        let font = canvas.bold((0.45 * first.size.y / canvas.unit).clamp(11.0, 30.0));
+        canvas.painter.text(end, Align2::RIGHT_CENTER, "or", font, COOL);
     }
 
     pub(super) fn height(&self) -> f32 {

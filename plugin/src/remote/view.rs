@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use souffleur_follow::{Estimate, GateState};
+use souffleur_follow::{Estimate, GateState, Place};
 use souffleur_song::{Pronunciation, Song};
 
 use crate::params::Parameters;
-use crate::place::{LONGEST_CARRY_S, Place};
 use crate::shared::Shared;
+use crate::worker::LONGEST_CARRY_S;
 
 /// Without news from the worker for this long, the host has stopped sending audio.
 const NO_AUDIO_S: f64 = 1.0;

@@ -2,6 +2,7 @@
 
 mod ear;
 mod link;
+mod load;
 mod recorder;
 mod songs;
 
@@ -19,12 +20,15 @@ use souffleur_song::{Pronunciation, Quarters};
 use self::ear::Ear;
 use self::link::Bell;
 pub(crate) use self::link::{Counts, Heard, Report, WorkerLink};
+use self::load::Load;
 use self::recorder::Recorder;
 use crate::outputs::Output;
 use crate::rig::{self, Action, History, Pedal, Plan};
 use crate::shared::{Command, Opened, Set, Shared};
 use crate::sung::{Melody, TRAIL_FRAMES, Trail};
 
+/// Further than this, a guess from the tempo alone is worse than standing still.
+pub(crate) const LONGEST_CARRY_S: f64 = 0.5;
 /// Five seconds.
 const RING_FRAMES: usize = 256;
 /// The audio thread may not wake us, so we look for ourselves: twice a frame while audio flows, seldom otherwise.
@@ -65,6 +69,7 @@ pub(crate) fn spawn(
         frames_to_retry: 0,
         history: History::default(),
         may_have_jumped: false,
+        load: Load::default(),
     };
     let thread = thread::Builder::new().name("souffleur".into()).spawn(move || worker.run(frames, &commands))?;
     shared.worker.get_or_init(|| thread.thread().clone());
@@ -99,6 +104,7 @@ struct Worker {
     frames_to_retry: u32,
     history: History,
     may_have_jumped: bool,
+    load: Load,
 }
 
 impl Worker {
@@ -242,16 +248,26 @@ impl Worker {
     }
 
     fn hear(&mut self, heard: &Heard) {
-        let held = self.report.estimate.held;
+        let (held, started) = (self.report.estimate.held, Instant::now());
         self.follow(heard);
         if heard.following {
             self.listen_for_songs(heard);
+            self.watch_load(started.elapsed());
         }
         if !self.shared.is_holding() {
             self.recorder.hear(heard, self.report.estimate.state == GateState::Locked);
         }
         self.frames_still = if self.report.estimate.held == held { self.frames_still.saturating_add(1) } else { 0 };
         self.take_up_awaited(false);
+    }
+
+    /// A bounce waits for us, and must come out the same on any machine.
+    fn watch_load(&mut self, spent: Duration) {
+        let has_late_ear = !self.pronunciations.is_empty() && !self.settings.light;
+        if has_late_ear && !self.shared.offline.load(Relaxed) && self.load.count_frame(spent) {
+            self.tell_settings();
+            self.shared.notify(load::FALLEN_BACK);
+        }
     }
 
     fn follow(&mut self, heard: &Heard) {
@@ -320,7 +336,8 @@ impl Worker {
 
     /// Like `relocate`, this shows at once, even while the host sends no audio.
     fn restart(&mut self) {
-        (self.history, self.may_have_jumped) = Default::default();
+        (self.history, self.may_have_jumped, self.load) = Default::default();
+        self.tell_settings();
         self.trail.clear();
         let estimate = &mut self.report.estimate;
         *estimate = Estimate::default();
@@ -358,7 +375,8 @@ impl Worker {
     fn stand_still(&mut self) {
         self.trail.clear();
         let estimate = &mut self.report.estimate;
-        (estimate.quarters_per_s, estimate.confidence) = (0.0, 0.0);
+        (estimate.quarters_per_s, estimate.confidence, estimate.word_confidence) = (0.0, 0.0, 0.0);
+        estimate.next_lines = [None; _];
         (estimate.pitch_hz, estimate.next_line_in_s, estimate.beat_phase) = (None, None, None);
         estimate.state = GateState::Waiting;
     }

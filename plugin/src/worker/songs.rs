@@ -138,9 +138,10 @@ impl Worker {
         }
     }
 
-    /// With the song's own key where the parameter leaves it open.
+    /// With the song's own key where the parameter leaves it open, and Light if the machine needs it.
     pub(super) fn song_settings(&self) -> Settings {
         let mut settings = self.settings;
+        settings.light |= self.load.is_too_high;
         settings.key_semitones =
             settings.key_semitones.or(self.set.current_entry().and_then(|it| it.song.key_semitones));
         settings

@@ -45,6 +45,7 @@ fn the_parameter_ids_are_as_promised() {
         ("Bypass", 773_352_680, 1.0, false),
         ("Next song", 1_217_200_865, 1.0, false),
         ("Previous song", 1_881_027_933, 1.0, false),
+        ("Light", 102_970_646, 1.0, false),
     ];
     assert_eq!(found, promised);
 }

@@ -33,8 +33,10 @@ fn words_alone_drive_the_outputs() {
     let host = bounce(&words_alone(), 400.0);
     let starts_s = line_starts_s();
     for (line, start_s) in starts_s.iter().enumerate() {
-        // Every 0.1 s of the line, away from its edges.
-        let end_s = starts_s.get(line + 1).map_or(start_s + LAST_LINE_S, |next_s| next_s - 1.5);
+        // Every 0.1 s of the line, until its last word has begun and it may turn.
+        let last_word = TAKE.song.lyrics.lines[line].words.end - 1;
+        let last_word_s = TAKE.performance.words.iter().find(|sung| sung.word == last_word).unwrap().start_s;
+        let end_s = if line + 1 < LINES { last_word_s } else { start_s + LAST_LINE_S };
         let moments = (0..).map(|step| start_s + 1.0 + 0.1 * f64::from(step)).take_while(|&time_s| time_s < end_s);
         let samples: Vec<_> = moments.map(|time_s| (time_s * f64::from(TAKE.rate_hz)) as usize).collect();
         let expected = [line + 1, line / 4 + 1, 0, 1].map(|count| count as f64);

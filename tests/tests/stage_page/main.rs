@@ -175,6 +175,22 @@ fn noise_in_place_of_the_band_is_shown_as_unsure() {
 }
 
 #[test]
+fn each_line_that_may_follow_a_stanza_is_shown() {
+    let lines: Vec<_> = TAKE.song.lyrics.lines.iter().map(|line| TAKE.song.lyrics.line_text(line)).collect();
+    let [chorus, verse, other] = [0..2, 2..4, 4..8].map(|range| lines[range].join("\n"));
+    let page = read_lyrics(&format!("[Chorus]\n{chorus}\n\n[Verse 1]\n{verse}\n\n[Verse 2]\n{other}")).unwrap();
+    let mut stage = Stage::new("stage-page-choices", &page);
+    stage.play_to(TAKE.song.lyrics.words[TAKE.song.lyrics.lines[3].words.start + 1].start().unwrap().0);
+    stage.while_playing(|browser| {
+        let choice = "document.querySelector('.choice')";
+        let is_offered = format!("{choice}?.textContent.trim() === {}", json!(lines[0]));
+        let is_in_sight = format!("{choice}.getBoundingClientRect().bottom < innerHeight");
+        browser.wait_for(&format!("{is_offered} && {is_in_sight} && {CURRENT} === {}", json!(lines[3])));
+        browser.screenshot("choices");
+    });
+}
+
+#[test]
 fn a_wrong_token_is_refused_and_a_new_one_cuts_a_screen_off() {
     let mut stage = Stage::new("stage-page-token", &TAKE.song);
     stage.load(&TAKE.song, &TOKEN.replace('0', "z"));

@@ -23,14 +23,18 @@ impl Samples {
 
     /// The median of what is named a median, and the mean of the rest.
     pub(super) fn into_figures(self) -> Figures {
-        let pool = |(name, mut values): (String, Vec<f64>)| {
-            values.sort_by(f64::total_cmp);
-            let median = (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0;
-            let value = if name.contains("median") { median } else { values.iter().sum::<f64>() / values.len() as f64 };
+        let pool = |(name, values): (String, Vec<f64>)| {
+            let mean = values.iter().sum::<f64>() / values.len() as f64;
+            let value = if name.contains("median") { median(values) } else { mean };
             (name, value)
         };
         Figures(self.0.into_iter().map(pool).collect())
     }
+}
+
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
 impl Figures {

@@ -1,6 +1,8 @@
 //! `cargo xtask eval`: runs the `souffleur` command on a corpus, scores its traces and draws them.
 
+mod beats;
 mod case;
+mod display;
 mod figures;
 mod plot;
 mod score;

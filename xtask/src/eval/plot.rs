@@ -16,6 +16,7 @@ const STATE_COLOURS: [(&str, &str); 3] = [("locked", "#dff2df"), ("unsure", "#ff
 pub(super) fn draw(case: &Case, trace: &Trace, figures: &Figures) -> Result<String> {
     let (column, labels) = match (&case.truth, &case.words) {
         (truth, _) if case.is_melody() => ("f0_hz", truth),
+        _ if case.group == "beat" => ("tempo_bpm", &None),
         (None, words @ Some(_)) => ("word", words),
         (None, None) if trace.table.texts("quarter")?.iter().all(|cell| cell.is_empty()) => ("word", &None),
         (truth, _) => ("quarter", truth),

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::case::{Case, Label, Trace, read_stretches};
 use super::figures::{Figures, Samples};
 use super::table::Table;
+use super::{beats, display};
 
 /// Figures of time are sampled this often.
 const GRID_S: f64 = 0.05;
@@ -16,7 +17,7 @@ const PLAYING_S: f64 = 2.0;
 const ON_TRACK_S: f64 = 1.0;
 /// How far from its label an onset is looked for.
 const SEARCH_S: f64 = 2.0;
-const LINE_SLACK_S: f64 = 0.3;
+pub(super) const LINE_SLACK_S: f64 = 0.3;
 /// The time on track that ends a recovery.
 const SETTLED_S: f64 = 2.0;
 /// Labels are rounded, so a place counts as reached a little before it.
@@ -28,6 +29,10 @@ pub(super) fn score(case: &Case, trace: &Trace) -> Result<Figures> {
     let mut samples = Samples::default();
     if case.is_melody() {
         score_melody(trace, case.truth.as_deref().context("a melody case needs a truth")?, &mut samples)?;
+        return Ok(samples.into_figures());
+    }
+    if case.group == "beat" {
+        beats::score(trace, case.truth.as_deref().context("a beat case needs a truth")?, &mut samples)?;
         return Ok(samples.into_figures());
     }
     let locked = trace.table.texts("state")?.into_iter().map(|state| state == "locked").collect();
@@ -49,7 +54,9 @@ pub(super) fn score(case: &Case, trace: &Trace) -> Result<Figures> {
         }
         let lines = case.line_of_each_word()?;
         let line_of = |word: &f64| (*word as usize).checked_sub(1).and_then(|word| lines.get(word)).map_or(0, |n| *n);
-        scorer.lines(&shown.iter().map(line_of).collect::<Vec<_>>(), &stretches);
+        let guessed: Vec<usize> = shown.iter().map(line_of).collect();
+        scorer.lines(&guessed, &stretches);
+        display::score(trace, &guessed, &scorer.locked, &stretches, &mut scorer.samples)?;
     }
     Ok(scorer.samples.into_figures())
 }
@@ -151,7 +158,7 @@ fn score_melody(trace: &Trace, truth: &Path, samples: &mut Samples) -> Result<()
     Ok(())
 }
 
-fn grid(start_s: f64, end_s: f64) -> impl Iterator<Item = f64> {
+pub(super) fn grid(start_s: f64, end_s: f64) -> impl Iterator<Item = f64> {
     (0..=((end_s - start_s) / GRID_S) as i64).map(move |step| start_s + step as f64 * GRID_S)
 }
 

@@ -10,7 +10,7 @@ use crate::{Audio, Cancelled, LineUp, Progress, Sung};
 
 /// The best of all offsets and keys of some other song stays below these clarities.
 const CLEAR_BY_TAKES: f32 = 7.0;
-const CLEAR_BY_BACKING: f32 = 3.8;
+const CLEAR_BY_BACKING: f32 = 3.9;
 /// A voice that sings nothing of what the placed takes do is more likely of another song.
 const CLEAR_BY_BACKING_AGAINST_TAKES: f32 = 4.5;
 

@@ -4,6 +4,7 @@
 //! the engine has just used. Each case runs in a new process, so that its memory and its cold start are its own.
 
 mod denormals;
+mod late_ear;
 mod loads;
 mod songs;
 
@@ -33,25 +34,30 @@ const RING_FRAMES: usize = 64;
 const WORD_COUNT: usize = 1_000;
 const RATE_HZ: u32 = 48_000;
 
-const CASES: [Kind; 3] = [Kind::Score, Kind::Both, Kind::Lyrics];
+/// Each with whether it is Light.
+const CASES: [(Kind, bool); 4] =
+    [(Kind::Score, false), (Kind::Both, false), (Kind::Lyrics, false), (Kind::Lyrics, true)];
 
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["--case", name, recording] => {
-            let kind = CASES.into_iter().find(|kind| kind.name() == name).expect("the case is one of ours");
-            measure(kind, Path::new(recording));
+        ["--case", index, recording] => {
+            let (kind, light) = CASES[index.parse::<usize>().expect("the case is one of ours")];
+            measure(kind, light, Path::new(recording));
         }
         ["--recording", song, audio] => time_recording(Path::new(song), Path::new(audio)),
         ref parts => {
             let recordings = LazyCell::new(loads::Recordings::new);
-            for &part in if parts.is_empty() { &["songs", "lengths", "set-lists", "silence"] } else { parts } {
+            for &part in
+                if parts.is_empty() { &["songs", "late-ear", "lengths", "set-lists", "silence"] } else { parts }
+            {
                 match part {
                     "songs" => five_minute_songs(),
+                    "late-ear" => late_ear::measure(),
                     "lengths" => loads::lengths(&recordings),
                     "set-lists" => loads::set_lists(&recordings),
                     "silence" => loads::silence(&recordings),
-                    _ => panic!("the parts are songs, lengths, set-lists and silence, not {part}"),
+                    _ => panic!("the parts are songs, late-ear, lengths, set-lists and silence, not {part}"),
                 }
             }
         }
@@ -60,7 +66,7 @@ fn main() {
 
 fn five_minute_songs() {
     let recording = tempfile::NamedTempFile::new().expect("there is a folder for temporary files");
-    for (played, cases) in [(Kind::Score, &CASES[..1]), (Kind::Both, &CASES[1..])] {
+    for (played, cases) in [(Kind::Score, 0..1), (Kind::Both, 1..CASES.len())] {
         let song = song_of(played);
         let performance =
             souffleur_demo::perform(&song, &Plan { rubato: 0.08, rate_hz: RATE_HZ, ..Plan::straight(&song) });
@@ -69,13 +75,17 @@ fn five_minute_songs() {
         for case in cases {
             let mut child = Command::new(std::env::current_exe().expect("the benchmark has a path"));
             assert!(
-                child.args(["--case", case.name()]).arg(recording.path()).status().is_ok_and(|status| status.success())
+                child
+                    .args(["--case", &case.to_string()])
+                    .arg(recording.path())
+                    .status()
+                    .is_ok_and(|status| status.success())
             );
         }
     }
 }
 
-fn measure(kind: Kind, recording: &Path) {
+fn measure(kind: Kind, light: bool, recording: &Path) {
     let blocks = fs::metadata(recording).expect("the recording is there").len() as usize / 4 / BLOCK_SAMPLES;
     let length_s = (blocks * BLOCK_SAMPLES) as f64 / f64::from(RATE_HZ);
     let share = |time: Duration| 100.0 * time.as_secs_f64() / length_s;
@@ -87,7 +97,9 @@ fn measure(kind: Kind, recording: &Path) {
     let (start, wall_start) = (ProcessTime::now(), Instant::now());
     // The plugin pronounces the words for its editor, besides what the engine does.
     let pronunciations = souffleur_song::pronounce(&song.lyrics);
-    let engine = Engine::new(song.clone(), Settings::default());
+    let mut settings = Settings::default();
+    settings.light = light;
+    let engine = Engine::new(song.clone(), settings);
     let ready_ms = wall_start.elapsed().as_secs_f64() * 1e3;
     let locked_share = follow(engine, recording, &mut calls);
     let whole = start.elapsed();
@@ -103,7 +115,8 @@ fn measure(kind: Kind, recording: &Path) {
     let call_us = calls[calls.len() * 999 / 1000].as_secs_f64() * 1e6;
     let block_us = 1e6 * BLOCK_SAMPLES as f64 / f64::from(RATE_HZ);
     let (case, notes, words) = (kind.name(), song.notes.len(), pronunciations.len());
-    println!("{case}: {notes} notes, {words} words, {length_s:.0} s, locked for {locked_share:.0}%");
+    let setting = if light { ", Light" } else { "" };
+    println!("{case}{setting}: {notes} notes, {words} words, {length_s:.0} s, locked for {locked_share:.0}%");
     println!("  ready                   {ready_ms:.0} ms");
     println!("  analyser and engine     {:.3}% of one core", share(whole));
     println!("  peak heap               {heap_mb:.1} MB");

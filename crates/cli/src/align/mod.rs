@@ -118,7 +118,8 @@ impl Job<'_> {
 
         if let Some(mut file) = trace {
             file.write(trace::HEADER.as_bytes())?;
-            alignment.estimates.iter().try_for_each(|estimate| file.write(trace::row(estimate, &piece).as_bytes()))?;
+            let mut tracer = trace::Tracer::new(&piece);
+            alignment.estimates.iter().try_for_each(|estimate| file.write(tracer.row(estimate).as_bytes()))?;
             file.finish()?;
         }
         if let Some((file, (_, format))) = output.zip(self.output) {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use souffleur_listen::{Frame, Voice};
+use souffleur_listen::{Frame, LateVoice, Voice};
 
 /// 16 s.
 const MOST_MOMENTS: usize = 800;
@@ -12,6 +12,8 @@ pub(super) struct Moment {
     pub vocal: Option<Box<Frame>>,
     /// `None` until some voice model has heard it.
     pub voice: Option<Voice>,
+    /// What the current song's late ear gave in this frame, if it has one.
+    pub late: Option<Vec<LateVoice>>,
 }
 
 /// Moments are numbered from the first that was ever kept.

@@ -132,9 +132,10 @@ impl Recogniser {
         vocal: Option<&Frame>,
         following: Option<(&Engine, &Estimate)>,
     ) -> Option<Recognition> {
-        let model = following.and_then(|(engine, _)| engine.singing.as_ref()).map(|singing| &singing.model);
-        let voice = model.map(|model| model.latest().clone());
-        self.memory.keep(Moment { band: *band, vocal: vocal.copied().map(Box::new), voice });
+        let ears = following.and_then(|(engine, _)| engine.singing.as_ref()).map(|singing| &singing.ears);
+        let voice = ears.map(|ears| ears.latest().quick.clone());
+        let late = ears.and_then(|ears| ears.latest().late).map(<[_]>::to_vec);
+        self.memory.keep(Moment { band: *band, vocal: vocal.copied().map(Box::new), voice, late });
         self.watch.step(following);
         if self.watch.is_firm() {
             self.rest();
@@ -151,7 +152,7 @@ impl Recogniser {
             return None;
         };
         if let Some(singing) = &mut engine.singing {
-            singing.model = model.cloned().unwrap_or(scouts.model);
+            singing.ears = ears.cloned().unwrap_or(scouts.ears);
         }
         self.select(Some(song));
         self.watch = Watch::just_recognised();

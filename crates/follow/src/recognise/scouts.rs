@@ -1,12 +1,13 @@
 //! The first stage: one scout for each song, all fed by the same few ears.
 
-use souffleur_listen::{Voice, VoiceModel, simd};
+use souffleur_listen::{Voice, simd};
 
 use super::Entries;
 use super::listed::{Listed, Passage};
 use super::memory::{Memory, Moment};
 use crate::Settings;
 use crate::beat::Beat;
+use crate::ears::Ears;
 use crate::presence::Presence;
 use crate::score::scout::{NoteEar, NoteScout};
 use crate::words::scout::{WordEar, WordScout};
@@ -57,8 +58,8 @@ pub(super) struct Scouts {
     pub cursor: u64,
     /// When the roving scout moves on.
     pub roves_at: u64,
-    /// Runs only on moments that the current engine's model has not heard.
-    pub model: VoiceModel,
+    /// Runs only on moments that the current engine's ears have not heard.
+    pub ears: Ears,
     needs_voice: bool,
     beat: Beat,
     presence: Presence,
@@ -82,7 +83,7 @@ impl Scouts {
             list: Vec::new(),
             cursor,
             roves_at: cursor + super::WAKING_FRAMES,
-            model: VoiceModel::default(),
+            ears: Ears::default(),
             needs_voice: has_words || note_ears.iter().any(|ear| ear.texture().has_voice),
             beat: Beat::new(),
             presence: Presence::new(),
@@ -93,10 +94,10 @@ impl Scouts {
 
     /// Hears the next moment, if there is one.
     pub(super) fn step(&mut self, memory: &mut Memory, songs: &[Option<Listed>], settings: &Settings) {
-        let Some(Moment { band, vocal, voice }) = memory.read(&mut self.cursor) else { return };
+        let Some(Moment { band, vocal, voice, .. }) = memory.read(&mut self.cursor) else { return };
         let vocal = vocal.as_deref();
         let voice = &*voice.get_or_insert_with(|| match self.needs_voice {
-            true => self.model.hear(vocal.unwrap_or(band)).clone(),
+            true => self.ears.hear(vocal.unwrap_or(band), false).quick.clone(),
             false => Voice::default(),
         });
         self.presence.step(voice, settings.voice_sensitivity);

@@ -1,6 +1,7 @@
 //! The second stage: a song's own engine and gate, from a little before the song seems to have begun.
 
 use super::memory::{Memory, Moment};
+use crate::ears::Hearing;
 use crate::{DT_S, Engine, Estimate, GateState};
 
 pub(super) struct Trial {
@@ -23,8 +24,9 @@ impl Trial {
             if self.cursor >= end {
                 return;
             }
-            let Some(Moment { band, vocal, voice }) = memory.read(&mut self.cursor) else { return };
-            self.estimate = self.engine.step_with_voice(band, vocal.as_deref(), voice.as_ref());
+            let Some(Moment { band, vocal, voice, late }) = memory.read(&mut self.cursor) else { return };
+            let hearing = voice.as_ref().map(|quick| Hearing { quick, late: late.as_deref() });
+            self.estimate = self.engine.step_with_voice(band, vocal.as_deref(), hearing);
             self.locked_s = if self.estimate.state == GateState::Locked { self.locked_s + DT_S } else { 0.0 };
         }
     }

@@ -215,6 +215,7 @@ impl ScoreFollower {
     pub(crate) fn key_changed(&mut self, settings: &Settings) {
         if let Some(key) = fixed_key(settings) {
             self.search.clear();
+            self.take.octave.forget_keys();
             self.take.cloud.particles.iter_mut().for_each(|particle| particle.key = key);
         }
     }

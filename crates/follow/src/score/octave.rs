@@ -34,7 +34,8 @@ impl Octave {
     /// nearly as much, so that a tune's first notes are not missed while its octave is still being found.
     #[inline(always)]
     pub(super) fn bring_to_written(&mut self, evidence: &mut Evidence, openness: f32) {
-        simd::add_scaled(&mut self.spectrum, 1.0, &evidence.spectrum);
+        // Hiss and hum before the song have a slope, but no octave.
+        simd::add_scaled(&mut self.spectrum, evidence.tonal, &evidence.spectrum);
         let (octaves, _) = OCTAVES[self.present];
         for slots in [&mut evidence.spectrum, &mut evidence.onset] {
             let heard = *slots;
@@ -45,6 +46,11 @@ impl Octave {
                 }
             }
         }
+    }
+
+    /// The user has named the key, so what was heard for the others no longer counts.
+    pub(super) fn forget_keys(&mut self) {
+        self.chances = [[0.0; _]; _];
     }
 
     /// Ends a block that says nothing, as in a rest.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use souffleur_listen::{Analyser, Frame, VoiceModel, simd};
+use souffleur_listen::{Analyser, Frame, Voice, simd};
 use souffleur_song::{Edition, InvalidSong, Packed, Song, Take, TakenWord, limits};
 
 use super::beats::BeatFinder;
@@ -10,6 +10,7 @@ use super::loudness::{audible, loud_power};
 use super::score_timing::score_timing;
 use super::{merge, sound, voice, words};
 use crate::beat::Beat;
+use crate::ears::{Ears, Joiner};
 use crate::score::Tuner;
 use crate::search::Printer;
 use crate::{OfflineAligner, Settings, SungWord, WordAligner};
@@ -59,20 +60,26 @@ pub fn learn_recording(
 
     let (mut cutter, mut beat, mut beat_finder) =
         (tuner.into_cutter(loud_power(&powers)), Box::new(Beat::new()), BeatFinder::default());
-    let (mut model, mut phones, mut singing) = (VoiceModel::default(), voice::Packer::new(), WordAligner::default());
+    let (mut ears, mut joiner) = (Ears::default(), Joiner::default());
+    let (mut phones, mut singing) = (voice::Packer::new(), WordAligner::default());
+    let is_by_words = song.notes.is_empty() && !song.lyrics.words.is_empty();
+    let mut keep = |voice: Voice| {
+        phones.push(&voice);
+        if is_by_words {
+            singing.push(&voice);
+        }
+    };
     let mut by_score = (!song.notes.is_empty()).then(|| OfflineAligner::new(song.clone(), Settings::default()));
     each_frame(samples, rate_hz, &mut |done| progress(0.1 + 0.7 * done), |frame| {
-        let voice = model.hear(frame);
+        // Words may be added to a recording later, so it is heard with both ears even without them.
+        let hearing = ears.hear(frame, song.notes.is_empty());
         beat.step(frame);
-        cutter.push(frame, &beat, voice);
+        cutter.push(frame, &beat, hearing.quick);
         beat_finder.push(frame, &beat);
-        phones.push(voice);
-        match &mut by_score {
-            Some(aligner) => aligner.push(frame),
-            None if !song.lyrics.words.is_empty() => singing.push(voice),
-            None => {}
-        }
+        joiner.push(hearing).into_iter().for_each(&mut keep);
+        by_score.iter_mut().for_each(|aligner| aligner.push(frame));
     })?;
+    joiner.finish().for_each(keep);
     let sounds = cutter.finish(&audible(&powers, AUDIBLE_POWER));
     if sounds.len() < FEWEST_SOUNDS {
         return Err(LearnError::NoMusic);

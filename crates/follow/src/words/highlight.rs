@@ -1,63 +1,57 @@
 //! Which word to light, given how likely each is.
 
+use super::forecast::WordMasses;
 use super::units::Units;
 use crate::DT_S;
 
 /// A change by more words than this is a leap, not a correction.
 pub(super) const NEAR_WORDS: u32 = 6;
+/// Words further than this from the likeliest place are some other guess, and no part of this one.
+const REACH_WORDS: u32 = 4;
 
-const NEXT_WORD_CHANCE: f32 = 0.45;
-const NEXT_LINE_CHANCE: f32 = 0.62;
+const NEXT_WORD_CHANCE: f32 = 0.63;
+const NEXT_LINE_CHANCE: f32 = 0.6;
 const CLEARLY_UNSUNG: f32 = 0.1;
 const WORD_PATIENCE_S: f32 = 0.2;
-const LINE_PATIENCE_S: f32 = 0.6;
+const LINE_PATIENCE_S: f32 = 0.8;
 
 /// Counts words begun, so 0 is "before the first".
 pub(super) struct Highlight {
     pub words_begun: u32,
     /// How long this word has been lit.
     pub lit_s: f32,
-    /// From lighting the last word of a line to lighting the next line, of late.
-    pub usual_turn_s: f32,
     /// How long the singer has clearly been behind it.
     ahead_s: f32,
 }
 
 impl Highlight {
-    pub(super) fn new() -> Self {
-        Self { words_begun: 0, lit_s: 0.0, usual_turn_s: 1.2, ahead_s: 0.0 }
+    pub(super) fn new(words_begun: u32) -> Self {
+        Self { words_begun, lit_s: 0.0, ahead_s: 0.0 }
     }
 
-    fn light(&mut self, words_begun: u32) {
-        (self.words_begun, self.lit_s, self.ahead_s) = (words_begun, 0.0, 0.0);
-    }
-
-    /// `chances[i]` is the probability that `first + i` words have begun.
-    pub(super) fn update(&mut self, units: &Units, first: u32, chances: &[f32]) {
-        let at_least = |count: u32| chances.iter().skip(count.saturating_sub(first) as usize).sum::<f32>();
+    pub(super) fn update(&mut self, units: &Units, centre: u32, masses: &WordMasses) {
+        let (first, last) = (centre.saturating_sub(REACH_WORDS), centre + REACH_WORDS + 1);
+        let from = |least: u32| masses.where_count(|count| (least.max(first)..=last).contains(&count));
+        let here = from(0).max(1e-20);
         let line_of = |count: u32| units.lit(count).map(|unit| unit.line);
-        let counts = first..first + chances.len() as u32;
-        let median = counts.clone().rev().find(|&count| at_least(count) >= 0.5).unwrap_or(first);
+        let median = (first..=last).rev().find(|&count| from(count) >= 0.5 * here).unwrap_or(centre);
         if median.abs_diff(self.words_begun) > NEAR_WORDS {
-            self.light(median);
+            *self = Self::new(median);
             return;
         }
         // A new line takes more evidence than a new word: taking it back would jolt the display.
-        let needed = |count: u32| {
-            if line_of(count) == line_of(count - 1) { NEXT_WORD_CHANCE } else { NEXT_LINE_CHANCE }
+        let has_begun = |count: u32| match line_of(count) == line_of(count - 1) {
+            true => from(count) >= NEXT_WORD_CHANCE * here,
+            false => from(count) >= NEXT_LINE_CHANCE,
         };
-        while at_least(self.words_begun + 1) >= needed(self.words_begun + 1) {
-            if self.words_begun > 0 && line_of(self.words_begun) != line_of(self.words_begun + 1) {
-                // A break between verses says nothing about the lines within them.
-                self.usual_turn_s += 0.3 * (self.lit_s.min(2.0 * self.usual_turn_s + 0.5) - self.usual_turn_s);
-            }
-            self.light(self.words_begun + 1);
+        while has_begun(self.words_begun + 1) {
+            *self = Self::new(self.words_begun + 1);
         }
         self.lit_s += DT_S;
-        self.ahead_s = if at_least(self.words_begun) < CLEARLY_UNSUNG { self.ahead_s + DT_S } else { 0.0 };
+        self.ahead_s = if from(self.words_begun) < CLEARLY_UNSUNG * here { self.ahead_s + DT_S } else { 0.0 };
         let patience_s = if line_of(median) == line_of(self.words_begun) { WORD_PATIENCE_S } else { LINE_PATIENCE_S };
         if self.ahead_s > patience_s {
-            self.light(median);
+            *self = Self::new(median);
         }
     }
 }

@@ -1,10 +1,18 @@
 //! The lyric aligner.
 //!
-//! As in the score follower, the lyrics sung in order compete with a rival that hops from word to word at will, and
-//! so fits any song in the language. The confidence is the lyrics' share of the probability near the lit word.
+//! The trellis waits for the late ear, and settles the place as it was a moment ago. A forecast carries that on to the
+//! present, through what has been heard since.
+//!
+//! As in the score follower, the lyrics compete with a rival (a garbage model) that hops from word to word at will, and
+//! so fits any song in the language. The confidence is the lyrics' share of the probability on the lit line.
 
+mod beam;
+mod fit;
+mod forecast;
+mod form;
 mod harmony;
 mod highlight;
+mod moments;
 mod network;
 pub(crate) mod offline;
 mod readout;
@@ -12,95 +20,99 @@ mod reckoning;
 mod rival;
 pub(crate) mod scout;
 mod searched;
+mod settling;
 mod singer;
 mod sounds;
 mod trellis;
 mod units;
+mod viterbi;
+mod word_times;
 
 use std::collections::VecDeque;
 
-use souffleur_listen::{Frame, Voice};
+use souffleur_listen::Frame;
 use souffleur_song::{Pronunciation, Song};
 
+use self::fit::Fit;
+use self::forecast::{Forecast, WordMasses};
+use self::form::Form;
 use self::harmony::{ByChord, Harmony};
 use self::highlight::Highlight;
-use self::network::{Entry, Network};
+use self::moments::{Adaptation, Moment, Moments};
+use self::network::Network;
 use self::reckoning::Reckoning;
 use self::rival::{RIVAL_WORDS, Rival};
-use self::searched::{Searched, Snapshot};
-use self::singer::{Chances, Singer, Summary};
-use self::sounds::Ear;
+use self::searched::Searched;
 use self::trellis::{Column, Likelihoods};
 use self::units::Units;
+use self::viterbi::Viterbi;
+use self::word_times::WordTimes;
+use crate::Position;
+use crate::ears::Hearing;
+use crate::estimate::NextLines;
 use crate::presence::Presence;
 use crate::probation::Probation;
-use crate::{DT_S, Position};
 
-/// A frame's phone is settled once this many more have been heard.
-const SETTLING_FRAMES: usize = 25;
 /// More of a voice than this was a singer, however little of it was understood.
 const LONGEST_NOISE_S: f32 = 8.0;
-
-const HARMLESS_OBSCURITY: f32 = 0.05;
-const OBSCURITY_RANGE: f32 = 0.2;
-const OBSCURE_JUMP_SHARE: f32 = 0.01;
-const JUMPS_PER_S: f32 = 0.0002;
-const JUMPS_PER_S_BETWEEN_LINES: f32 = 0.0005;
-const SLIPS_PER_S: f32 = 0.001;
-/// Words that could not be made out were most likely sung all the same.
-const SLIPS_PER_LOST_S: f32 = 0.02;
-const FRESH_STARTS_PER_S: f32 = 0.02;
-const FRESH_STARTS_PER_LOST_S: f32 = 0.5;
-const LOSSES_PER_S: f32 = 0.005;
-const RETURNS_PER_LOST_S: f32 = 0.05;
-const OBSCURITY_MEMORY_S: f32 = 15.0;
-const LEARNING_CONFIDENCE: f32 = 0.8;
-const LEARNING_RATE: f32 = 0.00012;
 
 #[derive(Clone, Copy)]
 pub(crate) struct WordReading {
     pub position: Position,
+    /// In the line, and in the word.
     pub confidence: f32,
+    pub word_confidence: f32,
+    pub next_lines: NextLines,
     pub next_line_in_s: Option<f32>,
+    /// A word of the settled path has begun, if that path is to be trusted.
+    pub onset: Option<SettledOnset>,
 }
 
-struct Heard {
-    snapshot: Snapshot,
-    chances: Chances,
-    summary: Summary,
+#[derive(Clone, Copy)]
+pub(crate) struct SettledOnset {
+    pub word: usize,
+    pub frames_ago: usize,
 }
 
 pub(crate) struct WordFollower {
     units: Units,
     network: Network,
     rival_network: Network,
+    form: Form,
     searched: Searched,
     take: Take,
 }
 
-/// Everything that a performance changes.
+/// Everything that a performance changes, but the form.
 struct Take {
+    moments: Moments,
+    presence: Presence,
+    adaptation: Adaptation,
+    harmony: Harmony,
+
+    // As of the settled moment.
     column: Column,
     /// Brings the column's mass to 1.
     scale: f32,
-    /// A copy of part of the column, run on to the present.
-    forecast: Column,
     rival: Rival,
-    lost: f32,
-    /// From 0 to 1: how much of the recent singing has fitted no part of the lyrics.
-    obscurity: f32,
+    fit: Fit,
     pending_jump: f32,
-    singer: Singer,
-    harmony: Harmony,
-    ear: Ear,
-    glimpsing_ear: Ear,
-    /// Newest last.
-    history: VecDeque<Heard>,
-    glimpses: VecDeque<Likelihoods>,
     /// By the count of words begun.
     word_masses: Vec<f32>,
-    centre: u32,
+    /// The states that hold enough of the probability for the forecast.
+    weighty: Vec<usize>,
     between_lines: f32,
+    viterbi: Viterbi,
+    /// The moments that the path has yet to decide, the newest last.
+    undecided: VecDeque<Moment>,
+    decided_words_begun: u32,
+    word_times: WordTimes,
+
+    // As of now.
+    forecast: Forecast,
+    present: WordMasses,
+    imminent: WordMasses,
+    centre: u32,
     highlight: Highlight,
     probation: Probation,
     /// The pause in which the singer is awaited, until they have come in.
@@ -110,51 +122,52 @@ struct Take {
 }
 
 impl Take {
-    fn new(network: &Network, rival_network: &Network) -> Self {
-        let mut column = Column::new(network);
-        column.wait_in(0);
+    fn new(network: &Network, rival_network: &Network, words_begun: u32) -> Self {
+        let (mut column, pause) = (Column::new(network), network.pause_after(words_begun));
+        column.wait_in(pause);
         Self {
-            forecast: column.clone(),
+            moments: Moments::new(),
+            presence: Presence::new(),
+            adaptation: Adaptation::new(),
+            harmony: Harmony::default(),
             column,
             scale: 1.0,
             rival: Rival::new(rival_network),
-            lost: 0.0,
-            obscurity: 0.0,
+            fit: Fit::default(),
             pending_jump: 0.0,
-            singer: Singer::new(),
-            harmony: Harmony::default(),
-            ear: Ear::new(),
-            glimpsing_ear: Ear::new(),
-            history: VecDeque::new(),
-            glimpses: VecDeque::new(),
             word_masses: vec![0.0; network.counts()],
-            centre: 0,
+            weighty: vec![pause],
             between_lines: 1.0,
-            highlight: Highlight::new(),
+            viterbi: Viterbi::waiting_in(network, pause),
+            undecided: VecDeque::new(),
+            decided_words_begun: words_begun,
+            word_times: WordTimes::new(),
+            forecast: Forecast::new(network),
+            present: WordMasses::default(),
+            imminent: WordMasses::default(),
+            centre: words_begun,
+            highlight: Highlight::new(words_begun),
             probation: Probation::default(),
-            awaited_in: Some(0),
-            reckoning: Reckoning::new(0),
+            awaited_in: Some(words_begun),
+            reckoning: Reckoning::new(words_begun),
             confidence: 0.0,
         }
-    }
-
-    /// With a singer whose words are hard to make out, the order of the song is a better guide than the sounds.
-    fn clarity(&self) -> f32 {
-        1.0 - ((self.obscurity - HARMLESS_OBSCURITY) / OBSCURITY_RANGE).clamp(0.0, 1.0)
     }
 }
 
 impl WordFollower {
     pub(crate) fn new(song: &Song, pronunciations: &[Pronunciation]) -> Self {
         let units = Units::new(song, pronunciations);
-        let network = Network::new(&units, usize::MAX);
-        let rival_network = Network::new(&units, RIVAL_WORDS);
+        let (mut network, form) = (Network::loose(&units), Form::new(song, &units));
+        form.give_sequels(&mut network);
+        let rival_network = Network::strict(&units, RIVAL_WORDS);
         Self {
-            take: Take::new(&network, &rival_network),
+            take: Take::new(&network, &rival_network, 0),
             searched: Searched::new(&network),
             units,
             network,
             rival_network,
+            form,
         }
     }
 
@@ -163,36 +176,36 @@ impl WordFollower {
     }
 
     pub(crate) fn restart(&mut self) {
-        self.take = Take::new(&self.network, &self.rival_network);
-        self.searched.restart(&self.network);
+        self.wait_after(0);
     }
 
     /// Waits just before `word`.
     pub(crate) fn relocate(&mut self, word: usize) {
-        self.wait_after(self.units.count_before(word));
+        self.wait_for_the_same_singer(self.units.count_before(word));
     }
 
     /// What was heard so far was only noise. It changes nothing once the singer has been found.
     pub(crate) fn wait_afresh(&mut self) {
         if let Some(words_begun) = self.take.awaited_in.filter(|_| self.take.reckoning.unsure_sung_s < LONGEST_NOISE_S)
         {
-            self.wait_after(words_begun);
+            self.wait_for_the_same_singer(words_begun);
         }
     }
 
-    fn wait_after(&mut self, words_begun: u32) {
-        let pause = self.network.pause_after(words_begun);
-        let singer = self.take.singer.clone();
-        self.take = Take {
-            singer,
-            centre: words_begun,
-            awaited_in: Some(words_begun),
-            reckoning: Reckoning::new(words_begun),
-            ..Take::new(&self.network, &self.rival_network)
-        };
-        self.take.column.wait_in(pause);
+    fn wait_for_the_same_singer(&mut self, words_begun: u32) {
+        let before = self.wait_after(words_begun);
+        (self.take.adaptation, self.take.presence) = (before.adaptation, before.presence);
+    }
+
+    /// Returns the take that it ends.
+    fn wait_after(&mut self, words_begun: u32) -> Take {
+        self.form.begin_at(self.network.line_of(words_begun + 1));
+        self.form.give_sequels(&mut self.network);
+        for (count, unit) in (1..).zip(&self.units.list) {
+            self.network.set_slowness(count, unit.slowness);
+        }
         self.searched.restart(&self.network);
-        self.take.highlight.words_begun = words_begun;
+        std::mem::replace(&mut self.take, Take::new(&self.network, &self.rival_network, words_begun))
     }
 
     pub(crate) fn hint_jump(&mut self) {
@@ -207,79 +220,27 @@ impl WordFollower {
     }
 
     #[inline(always)]
-    pub(crate) fn step(&mut self, frame: &Frame, voice: &Voice, presence: &Presence) -> WordReading {
-        let chances = self.take.singer.adapted(&voice.phone_states, &voice.summary);
-        let mut likelihoods = self.take.ear.likelihoods(&chances, presence.bias, self.take.clarity());
-        if !self.units.chords.is_empty() {
-            likelihoods.chords = self.hear_chords(frame);
+    pub(crate) fn step(&mut self, frame: &Frame, hearing: Hearing, voice_sensitivity: f32) -> WordReading {
+        let chords = if self.units.chords.is_empty() { Likelihoods::EVEN.chords } else { self.hear_chords(frame) };
+        let take = &mut self.take;
+        take.moments.hear(hearing, chords, &take.adaptation);
+        take.moments.weigh(take.presence.bias, take.fit.clarity());
+        let mut onset = None;
+        while let Some(moment) = self.take.moments.settle(hearing.lag_frames()) {
+            self.take.presence.step_by_silence(moment.silence, voice_sensitivity);
+            onset = self.settle(moment).or(onset);
         }
-        self.advance(&likelihoods, presence.chance);
-        self.remember_and_adapt(voice);
-        let clarity = self.take.clarity();
-        let glimpse = self.take.singer.adapted(&voice.newest_phone_states, &voice.summary);
-        if self.take.glimpses.len() == souffleur_listen::VOICE_LOOK_AHEAD_FRAMES {
-            self.take.glimpses.pop_front();
-        }
-        self.take.glimpses.push_back(self.take.glimpsing_ear.likelihoods(&glimpse, presence.bias, clarity));
-        self.find_centre();
-        self.light_word();
-        self.judge(presence.chance);
-        let position = self.units.position(self.take.highlight.words_begun);
-        WordReading { position, confidence: self.take.confidence, next_line_in_s: self.next_line_in_s() }
+        let frames_ago = hearing.lag_frames() + viterbi::LAG_FRAMES + settling::DELAY_FRAMES;
+        self.read(onset.map(|word| SettledOnset { word, frames_ago }))
     }
 
     #[inline(always)]
     fn hear_chords(&mut self, frame: &Frame) -> ByChord {
         let take = &mut self.take;
         let mut expected = [0.0; _];
-        for count in self.searched.counts().iter().cloned().flatten().filter(|&count| count > 0) {
-            expected[usize::from(self.units.list[count - 1].chord)] += take.word_masses[count];
+        for (count, mass) in take.present.iter().filter(|&(count, _)| count > 0) {
+            expected[usize::from(self.units.list[count as usize - 1].chord)] += mass;
         }
-        take.harmony.listen(&self.units.chords, frame, &expected, (1.0 - take.lost) * (1.0 - take.between_lines))
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, likelihoods: &Likelihoods, presence: f32) {
-        let (network, take) = (&self.network, &mut self.take);
-        let boldness = OBSCURE_JUMP_SHARE.powf(1.0 - take.clarity());
-        let jumps_per_s = boldness * (JUMPS_PER_S + JUMPS_PER_S_BETWEEN_LINES * take.between_lines);
-        let jump = std::mem::take(&mut take.pending_jump) + jumps_per_s * DT_S;
-        let slip = (boldness * SLIPS_PER_S + SLIPS_PER_LOST_S * take.lost) * DT_S * presence;
-        // Chatter before the song can fit some of the words, and must not use up the chance of the start.
-        if let Some(words_begun) = take.awaited_in {
-            let fresh_start = (FRESH_STARTS_PER_S + FRESH_STARTS_PER_LOST_S * take.lost) * DT_S * presence;
-            take.column
-                .enter(&[Entry { state: network.pause_after(words_begun), share: 1.0 }], fresh_start / take.scale);
-        }
-        let (searched, expected, column) = (&mut self.searched, take.reckoning.expected(), &mut take.column);
-        searched.look_around(network, column, &take.word_masses, [take.centre, take.reckoning.sure_words_begun]);
-        searched.enter(network, column, 0..u32::MAX, jump / take.scale);
-        searched.enter(network, column, expected, slip / take.scale);
-        let likelihood = searched.step(network, column, likelihoods, take.scale / (1.0 + jump + slip)).max(1e-20);
-        take.scale = likelihood.recip();
-
-        let lost = take.lost + DT_S * presence * (LOSSES_PER_S * (1.0 - take.lost) - RETURNS_PER_LOST_S * take.lost);
-        let lost_mass = lost * take.rival.step(&self.rival_network, likelihoods, presence);
-        take.lost = lost_mass / (lost_mass + (1.0 - lost) * likelihood);
-        take.obscurity += (take.lost - take.obscurity) * presence * DT_S / OBSCURITY_MEMORY_S;
-    }
-
-    #[inline(always)]
-    fn remember_and_adapt(&mut self, voice: &Voice) {
-        let take = &mut self.take;
-        let mut snapshot = Snapshot::default();
-        if take.history.len() == SETTLING_FRAMES {
-            if take.confidence > LEARNING_CONFIDENCE {
-                let newest = take.history[SETTLING_FRAMES - 1].snapshot.heaviest();
-                let earlier = take.history.iter().rev().skip(1);
-                let settled = earlier
-                    .fold(newest, |state, heard| take.column.predecessor(&self.network, &heard.snapshot.masses, state));
-                let (oldest, sound) = (&take.history[0], usize::from(self.network.states[settled].sound));
-                take.singer.learn(&oldest.chances, &oldest.summary, sound, LEARNING_RATE);
-            }
-            snapshot = take.history.pop_front().map_or(snapshot, |oldest| oldest.snapshot);
-        }
-        snapshot.retake(&take.column, &self.searched);
-        take.history.push_back(Heard { snapshot, chances: voice.phone_states, summary: voice.summary });
+        take.harmony.listen(&self.units.chords, frame, &expected, (1.0 - take.fit.lost) * (1.0 - take.between_lines))
     }
 }

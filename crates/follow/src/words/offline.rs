@@ -6,11 +6,12 @@ use super::WordFollower;
 use super::highlight::NEAR_WORDS;
 use super::network::{Dwell, Network, PAUSE};
 use super::rival::Rival;
-use super::singer::{Chances, Singer, Summary};
+use super::singer::{Singer, Summary};
 use super::sounds::Ear;
 use super::trellis::{Column, Likelihoods, heaviest};
 use crate::DT_S;
 use crate::alignment::Placed;
+use crate::ears::Chances;
 
 /// The forward pass keeps one column in this many, and the way back computes the others again.
 const CHECKPOINT_FRAMES: usize = 256;

@@ -31,7 +31,7 @@ impl WordPassage {
         let units = Units::new(song, pronunciations);
         let lines = units.lines.iter().take_while(|(words, _)| words.start < most_words);
         Self {
-            network: Network::new(&units, most_words),
+            network: Network::strict(&units, most_words),
             lines: lines.map(|(words, _)| units.list[words.clone()].to_vec()).collect(),
         }
     }
@@ -57,7 +57,7 @@ impl WordEar {
                 units.list.extend_from_slice(line);
             }
         }
-        let network = Network::new(&units, usize::MAX);
+        let network = Network::strict(&units, usize::MAX);
         let rival = Rival::new(&network);
         Some(Self { ear: Ear::new(), network, rival, likelihoods: Likelihoods::EVEN, rival_likelihood: 1.0 })
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use souffleur_listen::simd;
 
 use super::network::Network;
-use super::trellis::{Column, Likelihoods, heaviest};
+use super::trellis::{Column, Likelihoods};
 use crate::patrol::Patrol;
 
 /// Lyrics of 1,500 words are searched whole.
@@ -53,10 +53,6 @@ impl Searched {
         self.patrol.ranges()
     }
 
-    pub(super) fn states(&self) -> &[Range<usize>] {
-        &self.states
-    }
-
     /// Chooses the states of this frame. `word_masses` are by the count of words begun.
     pub(super) fn look_around(&mut self, network: &Network, column: &mut Column, word_masses: &[f32], near: [u32; 2]) {
         if self.frames_to_turn == 0 && !self.patrol.is_whole() {
@@ -94,38 +90,4 @@ impl Searched {
 
 fn states_of(network: &Network, counts: &Range<usize>) -> Range<usize> {
     network.states_of(counts.start as u32..counts.end as u32)
-}
-
-/// The probability of each state in one frame, whatever the pace.
-#[derive(Default)]
-pub(super) struct Snapshot {
-    pub masses: Vec<f32>,
-    /// The others are empty.
-    states: Vec<Range<usize>>,
-}
-
-impl Snapshot {
-    #[inline(always)]
-    pub(super) fn retake(&mut self, column: &Column, searched: &Searched) {
-        self.masses.resize(column.masses.len(), 0.0);
-        if self.states != searched.states {
-            self.states.iter().for_each(|states| self.masses[states.clone()].fill(0.0));
-            self.states.clone_from(&searched.states);
-        }
-        for states in &self.states {
-            for (sum, [a, b, c, d]) in self.masses[states.clone()].iter_mut().zip(&column.masses[states.clone()]) {
-                *sum = (a + c) + (b + d);
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn heaviest(&self) -> usize {
-        let mut best = 0;
-        for states in &self.states {
-            let state = states.start + heaviest(&self.masses[states.clone()]);
-            best = if self.masses[state] > self.masses[best] { state } else { best };
-        }
-        best
-    }
 }

@@ -5,8 +5,8 @@
 use souffleur_listen::{PHONE_STATE_COUNT, VOICE_SUMMARY_LENGTH, simd};
 
 use super::network::{ANY_VOICE, PAUSE};
+use crate::ears::Chances;
 
-pub(super) type Chances = [f32; PHONE_STATE_COUNT];
 pub(super) type Summary = [f32; VOICE_SUMMARY_LENGTH];
 
 /// A memory of about five minutes of singing.

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use souffleur_listen::{PHONE_NAMES, PHONE_STATE_COUNT, VOWEL_COUNT, VoiceModel, simd};
 
 use super::network::{ANY_VOICE, PAUSE, SOUND_COUNT};
-use super::singer::Chances;
 use super::trellis::Likelihoods;
+use crate::ears::Chances;
 use crate::novelty::familiarity;
 
 /// Phones that singers, and a network under a band, put for one another.
@@ -41,17 +41,20 @@ const FIRST_USUAL_FRAMES: f32 = 500.0;
 const MOST_USUAL_FRAMES: f32 = 4000.0;
 /// How far a phone is judged against how often it is heard in this song, and not in training.
 const USUAL_SHARE: f32 = 0.8;
-const OBSCURE_WEIGHT: f32 = 0.4;
+const OBSCURE_WEIGHT: f32 = 0.35;
 /// What a wholly new frame counts for, with a clear singer.
 const CLEAR_WEIGHT: f32 = 0.66;
-const OTHER_SOUND_CHANCE: f32 = 0.1;
-const PRESENCE_WEIGHT: f32 = 0.15;
+const OTHER_SOUND_CHANCE: f32 = 0.2;
+const PRESENCE_WEIGHT: f32 = 0.16;
 /// The model has learnt to overhear a crowd, and so doubts a soft verse in one.
 const FAINT_VOICE_BIAS: f32 = 0.6;
 const LEAST_VOICE_RATIO: f32 = 0.2;
 /// A crowd or a reverberant tail can sound like a voice all through a pause.
 const LEAST_PAUSE_RATIO: f32 = 0.1;
-const AD_LIB_COST: f32 = 0.4;
+const AD_LIB_COST: f32 = 0.15;
+/// Without this the aligner drifts on through a held note, at the pace of ordinary words.
+const LEAST_STIR: f32 = 0.1;
+const STIRRING_NOVELTY: f32 = 0.55;
 
 /// Row `p` holds how often phone `p` of the lyrics comes out as each phone.
 static CONFUSIONS: LazyLock<Vec<[f32; PHONE_NAMES.len()]>> = LazyLock::new(|| {
@@ -105,8 +108,8 @@ impl Ear {
             let trained = priors[state] / (1.0 - priors[PAUSE]);
             ratios[state] = chance / (trained + USUAL_SHARE * (self.usual[state] - trained));
         }
-        let phone_weight = (OBSCURE_WEIGHT + clarity * (CLEAR_WEIGHT - OBSCURE_WEIGHT))
-            * (1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]));
+        let novelty = 1.0 - familiarity(&mut self.recent[1..], &given_voice[1..]);
+        let phone_weight = (OBSCURE_WEIGHT + clarity * (CLEAR_WEIGHT - OBSCURE_WEIGHT)) * novelty;
         let silent = chances[PAUSE] / (chances[PAUSE] + voiced * (voice_bias + FAINT_VOICE_BIAS).exp());
 
         let by_part: [[f32; PHONE_NAMES.len()]; 2] =
@@ -121,6 +124,7 @@ impl Ear {
         let mut logs = phones.map(|ratio| voice + phone_weight * simd::ln(doubt + (1.0 - doubt) * ratio));
         logs[PAUSE] = PRESENCE_WEIGHT * simd::ln(silent / priors[PAUSE] + LEAST_PAUSE_RATIO);
         logs[ANY_VOICE] = voice - phone_weight * AD_LIB_COST;
-        Likelihoods { sounds: simd::exp_each(logs, 0.0), ..Likelihoods::EVEN }
+        let stir = (LEAST_STIR + novelty / STIRRING_NOVELTY).min(1.0);
+        Likelihoods { sounds: simd::exp_each(logs, 0.0), stir, ..Likelihoods::EVEN }
     }
 }

@@ -10,24 +10,32 @@ use super::harmony::ByChord;
 use super::network::{ByPace, DWELL_COUNT, Entry, Link, Network, PACE_COUNT, SOUND_COUNT, State, exit_chances};
 
 /// The chance, at each word, of going one pace faster, and that of going slower.
-const PACE_CHANGE: f32 = 0.03;
+pub(super) const PACE_CHANGE: f32 = 0.03;
 
 /// How well a frame fits each sound and each chord.
+#[derive(Clone)]
 pub(super) struct Likelihoods {
     pub sounds: [f32; SOUND_COUNT],
     pub chords: ByChord,
+    /// Up to 1: multiplies the chance of leaving a state. A sound that goes on unchanged is seldom a new phone.
+    pub stir: f32,
 }
 
 impl Likelihoods {
-    pub(super) const EVEN: Self = Self { sounds: [1.0; _], chords: [1.0; _] };
+    pub(super) const EVEN: Self = Self { sounds: [1.0; _], chords: [1.0; _], stir: 1.0 };
 
     #[inline(always)]
-    fn of(&self, state: &State) -> f32 {
+    pub(super) fn stirred(&self, exits: &[ByPace; DWELL_COUNT]) -> [ByPace; DWELL_COUNT] {
+        exits.map(|exit| exit.map(|chance| chance * self.stir))
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, state: &State) -> f32 {
         self.sounds[usize::from(state.sound)] * self.chords[usize::from(state.chord)]
     }
 }
 
-const PACE_PRIOR: ByPace = [0.15, 0.4, 0.3, 0.15];
+pub(super) const PACE_PRIOR: ByPace = [0.15, 0.4, 0.3, 0.15];
 
 #[derive(Clone)]
 pub(super) struct Column {
@@ -47,7 +55,8 @@ impl Column {
         self.masses[state] = PACE_PRIOR;
     }
 
-    /// Moves `states` on by a frame, as if there were no others, and multiplies by `scale`. Returns their mass.
+    /// Moves `states`, of which there are some, on by a frame as if there were no others, and multiplies by `scale`.
+    /// Returns their mass.
     #[inline(always)]
     pub(super) fn step(
         &mut self,
@@ -58,10 +67,10 @@ impl Column {
     ) -> f32 {
         let (masses, leaving) = (&mut self.masses[states.clone()], &mut self.leaving[states.clone()]);
         let (first, [within_words, into_words]) = (states.start, network.links_into(&states));
-        let states = &network.states[states];
-        let mut previous = [0.0; PACE_COUNT];
+        let (lines, states) = (network.lines_in(&states), &network.states[states]);
+        let (mut previous, exits) = ([0.0; PACE_COUNT], likelihoods.stirred(&self.exits));
         for ((mass, leaving), state) in masses.iter_mut().zip(&mut *leaving).zip(states) {
-            let (old, exit) = (*mass, self.exits[state.dwell as usize]);
+            let (old, exit) = (*mass, exits[state.dwell as usize]);
             let left: ByPace = std::array::from_fn(|pace| old[pace] * exit[pace] * state.haste);
             *mass = std::array::from_fn(|pace| old[pace] - left[pace] + state.from_previous * previous[pace]);
             (*leaving, previous) = (left, left);
@@ -74,6 +83,22 @@ impl Column {
         };
         within_words.iter().for_each(|link| follow(link, std::convert::identity));
         into_words.iter().for_each(|link| follow(link, change_pace));
+        for line in lines {
+            let mut left = [0.0; PACE_COUNT];
+            for exit in &line.exits {
+                if let Some(source) = leaving.get((exit.from as usize).wrapping_sub(first)) {
+                    simd::add_scaled(&mut left, exit.chance, source);
+                }
+            }
+            for sequel in &line.sequels {
+                for way in &network.lines[sequel.line].starts {
+                    let to = (way.to as usize).wrapping_sub(first);
+                    if let Some(mass) = masses.get_mut(to) {
+                        simd::add_scaled(mass, sequel.chance * way.chance, &arriving(&states[to], left));
+                    }
+                }
+            }
+        }
         for (mass, state) in masses.iter_mut().zip(states) {
             let likelihood = likelihoods.of(state) * scale;
             // Flushed before it can become a denormal.
@@ -86,16 +111,18 @@ impl Column {
     /// frame back to before it, and scales it to a sum of 1.
     #[inline(always)]
     pub(super) fn step_back(&mut self, network: &Network, likelihoods: &Likelihoods, jump: f32) {
-        self.leaving.fill([0.0; _]);
         for (mass, state) in self.masses.iter_mut().zip(&network.states) {
             *mass = mass.map(|mass| mass * likelihoods.of(state));
-            let arriving = if state.starts_word { change_pace(*mass) } else { *mass };
-            for edge in network.edges_into(state) {
-                simd::add_scaled(&mut self.leaving[edge.from as usize], edge.chance, &arriving);
-            }
         }
+        for (leaving, state) in self.leaving.iter_mut().zip(&network.states) {
+            *leaving = [0.0; _];
+            network.each_way_out(state, 0.0, |to, chance| {
+                simd::add_scaled(leaving, chance, &arriving(&network.states[to], self.masses[to]));
+            });
+        }
+        let exits = likelihoods.stirred(&self.exits);
         for ((mass, leaving), state) in self.masses.iter_mut().zip(&self.leaving).zip(&network.states) {
-            let exit = self.exits[state.dwell as usize].map(|chance| chance * state.haste);
+            let exit = exits[state.dwell as usize].map(|chance| chance * state.haste);
             *mass = std::array::from_fn(|pace| mass[pace] + exit[pace] * (leaving[pace] - mass[pace]));
         }
         let landing = |entry: &Entry| entry.share * simd::dot(&self.masses[entry.state], &PACE_PRIOR);
@@ -121,19 +148,12 @@ impl Column {
     pub(super) fn mass_in(&self, states: Range<usize>) -> f32 {
         simd::sum(self.masses[states].as_flattened())
     }
+}
 
-    /// Traces the best path back: the state that most likely came before `state`, given the masses a frame earlier.
-    pub(super) fn predecessor(&self, network: &Network, earlier: &[f32], state: usize) -> usize {
-        let exit = |state: usize| {
-            simd::dot(&self.exits[network.states[state].dwell as usize], &PACE_PRIOR) * network.states[state].haste
-        };
-        let arrivals = network.edges_into(&network.states[state]).iter().map(|edge| {
-            let from = edge.from as usize;
-            (from, earlier[from] * exit(from) * edge.chance)
-        });
-        let stay = (state, earlier[state] * (1.0 - exit(state)));
-        arrivals.fold(stay, |best, way| if way.1 > best.1 { way } else { best }).0
-    }
+/// The pace may change on the way into a word.
+#[inline(always)]
+pub(super) fn arriving(state: &State, masses: ByPace) -> ByPace {
+    if state.starts_word { change_pace(masses) } else { masses }
 }
 
 #[inline(always)]

@@ -11,6 +11,7 @@ const BREAK_S: f32 = 4.0;
 
 /// A line's time includes the pause after it, so it overstates how slow the singing is.
 const TRUST_IN_TIMES: f32 = 0.8;
+const VOCALISE_SLOWNESS: f32 = 8.0;
 
 #[derive(Clone)]
 pub(super) struct Unit {
@@ -25,6 +26,12 @@ pub(super) struct Unit {
     pub slowness: f32,
     /// By the file's times: whether a break follows it.
     pub break_follows: Option<bool>,
+}
+
+impl Unit {
+    pub(super) fn syllables(&self) -> usize {
+        self.variants.iter().take(1).flatten().filter(|phone| phone.is_vowel()).count()
+    }
 }
 
 /// Everything that is sung, in order. Elsewhere in this module a "word" is one of these.
@@ -68,8 +75,20 @@ impl Units {
                 units.lines.push((first..units.list.len(), ends_stanza));
             }
         }
+        units.slow_down_vocalises();
         units.apply_times(song);
         units
+    }
+
+    /// "Ooh ooh ooh" is sung on long notes, and has no consonant to hold the aligner back.
+    fn slow_down_vocalises(&mut self) {
+        for (words, _) in &self.lines {
+            let line = &mut self.list[words.clone()];
+            let is_open = |phone: &Phone| phone.is_vowel() || matches!(phone.name(), "hh" | "w" | "ww" | "y" | "yy");
+            if line.iter().flat_map(|unit| unit.variants.first()).flatten().all(is_open) {
+                line.iter_mut().for_each(|unit| unit.slowness = VOCALISE_SLOWNESS);
+            }
+        }
     }
 
     /// Only ratios are taken from the times, so the band may play at any tempo.
@@ -79,15 +98,7 @@ impl Units {
             Some((index, song.lyrics.words[unit.word].time_s.filter(|_| is_first_phrase(unit))?))
         };
         let times: Vec<(usize, f64)> = self.list.iter().enumerate().filter_map(time_of).collect();
-        let syllables = |units: &[Unit]| {
-            units
-                .iter()
-                .flat_map(|unit| unit.variants.first())
-                .flatten()
-                .filter(|phone| phone.is_vowel())
-                .count()
-                .max(1) as f32
-        };
+        let syllables = |units: &[Unit]| units.iter().map(Unit::syllables).sum::<usize>().max(1) as f32;
         let spans =
             times.array_windows().map(|&[(first, start_s), (end, end_s)]| (first..end, (end_s - start_s) as f32));
         let spans: Vec<_> = spans.filter(|(_, length_s)| *length_s > 0.0).collect();

@@ -2,6 +2,7 @@
 
 mod lead_sheets;
 mod long;
+mod pages;
 mod recognition;
 mod rig;
 mod score;

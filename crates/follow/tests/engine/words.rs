@@ -11,7 +11,7 @@ pub(crate) const VERSES: &str = "We sailed at dawn with nets and salt\nThe sky w
     My sister sang to fish and stars\nA storm came in to take us home\n\n\
     Six horses stand beside the mill\nThey miss the taste of summer rain\n\
     So call my name and I will ride\nTo see that silver town again";
-const CHORUS: &str = "Hold fast my friend the night is short\nLet every candle face the sea";
+pub(crate) const CHORUS: &str = "Hold fast my friend the night is short\nLet every candle face the sea";
 
 /// `text` with a syllable on each note of a tune that is the same for every line, over chords.
 pub(crate) fn set_to_music(text: &str) -> Song {
@@ -46,7 +46,7 @@ pub(crate) fn set_to_music(text: &str) -> Song {
     Song { length: Quarters(place), parts: vec![Part::default(); 2], tempi, ..song }
 }
 
-fn plan(song: &Song) -> Plan {
+pub(crate) fn plan(song: &Song) -> Plan {
     Plan { rate_hz: RATE_HZ, rubato: 0.08, ..Plan::straight(song) }
 }
 

@@ -21,6 +21,12 @@ impl Boxes {
         self.edit_start(track).filter(|&ticks| ticks > 0).or_else(|| self.itunes_delay())
     }
 
+    /// The box of sound says that it goes on beyond the end of the file.
+    pub(super) fn is_cut_short(&mut self) -> bool {
+        let length = self.0.metadata().map_or(0, |metadata| metadata.len());
+        self.find(0..u64::MAX, &[b"mdat"]).is_some_and(|sound| (length + 1..u64::MAX).contains(&sound.end))
+    }
+
     /// QuickTime keeps ALAC's configuration, and the byte order of PCM, in a box of its own.
     pub(super) fn complete(&mut self, track_id: u32, parameters: &mut AudioCodecParameters) {
         let Some(extension) = self.quicktime_extension(track_id) else { return };

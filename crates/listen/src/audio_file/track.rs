@@ -1,13 +1,14 @@
 //! The audio track of a file: its packets, its codec, and what the file says of its start and length.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 use symphonia::core::errors::{Error, Result};
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_ISOMP4, FORMAT_ID_MP3};
+use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_ISOMP4, FORMAT_ID_MP3};
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
@@ -59,16 +60,23 @@ impl Track {
             Ok(reader) if is_plain && [FORMAT_ID_MP3, FORMAT_ID_ADTS].contains(&reader.format_info().format) => {
                 unseekable()?
             }
-            // It also looks for tags behind the audio, which a file that is cut short does not have.
-            Err(Error::IoError(cause)) if is_plain && cause.kind() == ErrorKind::UnexpectedEof => {
-                unseekable().map_err(|_| cause)?
+            // It does not come back from seeking past the end.
+            Ok(reader)
+                if is_plain
+                    && reader.format_info().format == FORMAT_ID_ISOMP4
+                    && Boxes(File::open(path)?).is_cut_short() =>
+            {
+                unseekable().unwrap_or(reader)
             }
+            // It also looks for tags behind the audio, which a file that is cut short does not have.
+            Err(cause) if is_plain => unseekable().map_err(|_| cause)?,
             reader => reader?,
         };
         let format = reader.format_info().format;
         let is_mp4 = format == FORMAT_ID_ISOMP4;
         let mut boxes = if is_mp4 && is_plain { Some(Boxes(File::open(path)?)) } else { None };
-        let (track, codec) = first_playable(&*reader, boxes.as_mut())?;
+        let channels = if format == FORMAT_ID_CAF && is_plain { Some(caf_channels(path)?) } else { None };
+        let (track, codec) = first_playable(&*reader, boxes.as_mut(), channels)?;
         let rate_hz = codec.rate_hz().unwrap_or(0);
         let frames = |ticks| to_frames(ticks, track.time_base, rate_hz);
         let is_aac = track.codec_params.as_ref().and_then(|all| all.audio()).is_some_and(|it| it.codec == CODEC_ID_AAC);
@@ -117,20 +125,33 @@ fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>> {
     let stream = MediaSourceStream::new(source, Default::default());
     match symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default()) {
         Err(Error::Unsupported(cause)) if cause.contains("probe") => Err(Error::Unsupported(UNKNOWN_CONTENT)),
+        Err(Error::Unsupported("mkv: missing segment element")) => Err(Error::IoError(ErrorKind::UnexpectedEof.into())),
         reader => reader,
     }
+}
+
+/// Symphonia counts the speakers of a CAF's layout, which has no names for some of the channels.
+fn caf_channels(path: &Path) -> Result<u16> {
+    let mut head = [0; 48];
+    File::open(path)?.read_exact(&mut head)?;
+    Ok(u16::from_be_bytes([head[46], head[47]]))
 }
 
 /// The default audio track, or else another: a film may have a stereo track beside its surround.
 fn first_playable<'a>(
     reader: &'a dyn FormatReader,
     mut boxes: Option<&mut Boxes>,
+    channels: Option<u16>,
 ) -> Result<(&'a symphonia::core::formats::Track, Codec)> {
     let mut refusal = None;
     for track in reader.default_track(TrackType::Audio).into_iter().chain(reader.tracks()) {
         let Some(mut parameters) = track.codec_params.as_ref().and_then(|all| all.audio()).cloned() else { continue };
         if let Some(boxes) = &mut boxes {
             boxes.complete(track.id, &mut parameters);
+        }
+        let counted = parameters.channels.as_ref().map(Channels::count);
+        if let Some(channels) = channels.filter(|&channels| Some(channels.into()) != counted) {
+            parameters.with_channels(Channels::Discrete(channels));
         }
         match Codec::new(&parameters) {
             Ok(codec) => return Ok((track, codec)),

@@ -6,7 +6,7 @@ use std::hint::black_box;
 
 use super::*;
 use crate::spectrum::Spectrum;
-use crate::{Analyser, Frame, VoiceModel};
+use crate::{Analyser, Frame, LateModel, VoiceModel};
 
 thread_local! {
     pub(super) static IS_PORTABLE: Cell<bool> = const { Cell::new(false) };
@@ -21,7 +21,7 @@ fn assert_same_when_portable<T: PartialEq>(work: impl Fn() -> T) {
     assert!(chosen == portable, "{:?} differs from the portable code", instruction_set());
 }
 
-fn voice_samples() -> Vec<f32> {
+pub(crate) fn voice_samples() -> Vec<f32> {
     let stored = include_bytes!("../voice/trainer/samples.i16").as_chunks().0;
     stored.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0).collect()
 }
@@ -95,6 +95,17 @@ fn the_voice_model_hears_the_same() {
     assert_same_when_portable(|| {
         let mut model = VoiceModel::default();
         frames.iter().map(|frame| model.hear(frame).clone()).collect::<Vec<_>>()
+    });
+}
+
+#[test]
+fn the_late_ear_hears_the_same() {
+    let frames = frames(16_000);
+    assert_same_when_portable(|| {
+        let mut model = LateModel::default();
+        let voices: Vec<_> = frames[..40].iter().flat_map(|frame| model.hear(frame).to_vec()).collect();
+        assert_eq!(voices.len(), 36);
+        voices
     });
 }
 

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::weights::WIDTH;
+use crate::triangles::{Triangle, triangles};
 use crate::{ANALYSIS_RATE_HZ, Frame, LONG_WINDOW, SHORT_WINDOW, simd};
 
 const MEL_BANDS: usize = 64;
@@ -12,32 +13,16 @@ const FLOOR: f32 = 1e-7;
 /// 1 dB a second.
 const RELEASE: f32 = 0.995_405_4;
 
-#[derive(Clone)]
-struct Triangle {
-    first_bin: usize,
-    weights: Vec<f32>,
-}
-
 static TRIANGLES: LazyLock<Vec<Triangle>> = LazyLock::new(|| {
     let mel = |hz: f64| (hz / 700.0).ln_1p();
     let mel_step = (mel(7400.0) - mel(60.0)) / (MEL_BANDS + 1) as f64;
     let mel_edges = (0..MEL_BANDS + 2).map(|edge| 700.0 * (mel(60.0) + edge as f64 * mel_step).exp_m1());
     let bin_hz = ANALYSIS_RATE_HZ as f64 / LONG_WINDOW as f64;
     let fine_edges = std::iter::successors(Some(3.0 * bin_hz), |hz| Some(hz + bin_hz.max(0.0115 * hz)));
-    let mut all = triangles(mel_edges.collect(), SHORT_WINDOW);
-    all.extend(triangles(fine_edges.take(FINE_BANDS + 2).collect(), LONG_WINDOW));
+    let mut all = triangles(&mel_edges.collect::<Vec<_>>(), SHORT_WINDOW);
+    all.extend(triangles(&fine_edges.take(FINE_BANDS + 2).collect::<Vec<_>>(), LONG_WINDOW));
     all
 });
-
-fn triangles(edges_hz: Vec<f64>, window: usize) -> Vec<Triangle> {
-    let edges: Vec<f64> = edges_hz.iter().map(|hz| hz * window as f64 / ANALYSIS_RATE_HZ as f64).collect();
-    let triangle = |&[low, centre, high]: &[f64; 3]| {
-        let weight = |bin: f64| ((bin - low) / (centre - low)).min((high - bin) / (high - centre)) as f32;
-        let bins = low as usize + 1..high.ceil() as usize;
-        Triangle { first_bin: bins.start, weights: bins.map(|bin| weight(bin as f64)).collect() }
-    };
-    edges.array_windows().map(triangle).collect()
-}
 
 #[derive(Clone)]
 pub(super) struct Bands {
@@ -54,7 +39,7 @@ impl Bands {
         let mut levels = [0.0; WIDTH];
         for (band, (level, triangle)) in levels.iter_mut().zip(TRIANGLES.iter()).enumerate() {
             let spectrum = if band < MEL_BANDS { &frame.short_spectrum[..] } else { &frame.long_spectrum[..] };
-            *level = triangle.weights.iter().zip(&spectrum[triangle.first_bin..]).map(|(a, b)| a * b).sum();
+            *level = triangle.power_in(spectrum);
         }
         self.reference_power = (self.reference_power * RELEASE).max(simd::sum(&levels[..MEL_BANDS]) + 1e-20);
         for level in &mut levels {

@@ -61,11 +61,8 @@ fn multiply<const N: usize>(layer: &Layer, inputs: &[i16]) -> [f32; N] {
 
 #[inline(always)]
 fn normalise(values: &[f32; WIDTH]) -> [f32; WIDTH] {
-    let mean = simd::sum(values) / WIDTH as f32;
     let mut normal = *values;
-    normal.iter_mut().for_each(|value| *value -= mean);
-    let scale = (simd::dot(&normal, &normal) / WIDTH as f32 + 1e-5).sqrt().recip();
-    normal.iter_mut().for_each(|value| *value *= scale);
+    simd::standardise(&mut normal);
     normal
 }
 

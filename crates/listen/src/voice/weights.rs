@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{PHONE_STATE_COUNT, PITCH_STATE_COUNT, VOICE_SUMMARY_LENGTH};
+use crate::model_file::Cursor;
 
 pub(super) const WIDTH: usize = VOICE_SUMMARY_LENGTH;
 pub(super) const TAPS: usize = 3;
@@ -27,34 +28,17 @@ pub(super) struct Weights {
 }
 
 pub(super) static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
-    let mut file = Cursor(FILE);
-    assert_eq!(file.bytes(8), b"SOUFVOX1");
-    for size in [WIDTH, WIDTH, OUTPUTS, EARLY_BLOCKS].into_iter().chain(DILATIONS) {
-        assert_eq!(file.bytes(4), (size as u32).to_le_bytes(), "the model file has another shape than the code");
-    }
+    let shape = [&[WIDTH, WIDTH, OUTPUTS, EARLY_BLOCKS][..], &DILATIONS].concat();
+    let file = &mut Cursor::after_header(FILE, b"SOUFVOX1", &shape);
     let priors = file.floats(PHONE_STATE_COUNT);
     Weights {
         state_priors: std::array::from_fn(|state| priors[state]),
-        first: file.layer(WIDTH, TAPS * WIDTH),
-        blocks: std::array::from_fn(|_| file.layer(WIDTH, TAPS * WIDTH)),
-        head: file.layer(OUTPUTS, 2 * WIDTH),
+        first: layer(file, WIDTH, TAPS * WIDTH),
+        blocks: std::array::from_fn(|_| layer(file, WIDTH, TAPS * WIDTH)),
+        head: layer(file, OUTPUTS, 2 * WIDTH),
     }
 });
 
-struct Cursor(&'static [u8]);
-
-impl Cursor {
-    fn bytes(&mut self, count: usize) -> &'static [u8] {
-        let taken;
-        (taken, self.0) = self.0.split_at(count);
-        taken
-    }
-
-    fn floats(&mut self, count: usize) -> Vec<f32> {
-        self.bytes(4 * count).as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
-    }
-
-    fn layer(&mut self, outputs: usize, inputs: usize) -> Layer {
-        Layer { scales: self.floats(outputs), biases: self.floats(outputs), rows: self.bytes(outputs * inputs) }
-    }
+fn layer(file: &mut Cursor, outputs: usize, inputs: usize) -> Layer {
+    Layer { scales: file.floats(outputs), biases: file.floats(outputs), rows: file.bytes(outputs * inputs) }
 }

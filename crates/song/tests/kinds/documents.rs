@@ -54,7 +54,9 @@ fn a_word_document_gives_what_is_seen_in_it() {
 fn other_documents_are_refused_by_name() {
     assert!(refusal(zipped("content.xml", b"<a/>")).contains("OpenDocument"));
     assert!(refusal(b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1\0\0\0\0").contains(".doc"));
-    assert!(refusal(zipped("word/document.xml", "<p>".repeat(100).as_bytes())).contains("too large (word/document.xml"));
+    assert!(
+        refusal(zipped("word/document.xml", "<p>".repeat(100).as_bytes())).contains("too large (word/document.xml")
+    );
 }
 
 #[test]

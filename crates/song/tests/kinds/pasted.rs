@@ -29,7 +29,10 @@ fn a_header_is_not_sung() {
     check(
         titled,
         &[
-            ("Title: Low Tide\nKey: [D]\nHarbour: North\nNotes: slow, soft\n\nVerse:\n[D]Row me [G]home", "Low Tide: Row me home"),
+            (
+                "Title: Low Tide\nKey: [D]\nHarbour: North\nNotes: slow, soft\n\nVerse:\n[D]Row me [G]home",
+                "Low Tide: Row me home",
+            ),
             ("Low tide\nThe quay singers\nTempo: 80\nTime: 3/4\n\nRow me home", "Low tide: Row me home"),
             ("Artist: Ann\nTitle: Low Tide\nMood: calm\nChorus:\nRow me home", "Low Tide: Row me home"),
             ("Low Tide\nAnn Other\n\nVerse 1\nRow me home\nover the foam", "Low Tide: Row me home|over the foam"),
@@ -38,7 +41,10 @@ fn a_header_is_not_sung() {
                 "Low Tide: Row me home",
             ),
             ("Tuning: E A D G B E\nChords used:\nG D7 Em\n\nG      D7\nRow me home", "untitled: Row me home"),
-            ("Lanterns glow\nabove the quay\n\n[Chorus]\nG      D7\nRow me home", "untitled: Lanterns glow|above the quay|Row me home"),
+            (
+                "Lanterns glow\nabove the quay\n\n[Chorus]\nG      D7\nRow me home",
+                "untitled: Lanterns glow|above the quay|Row me home",
+            ),
         ],
     );
 }
@@ -49,8 +55,14 @@ fn a_web_page_is_cut_away() {
     check(
         titled,
         &[
-            ("1 ContributorLow Tide LyricsRow me home\nover the foamYou might also likeEmbed", "Low Tide: Row me home|over the foam"),
-            ("3 Contributors\nTranslations\nItaliano\nLow Tide Lyrics\nA song of the sea… Read More \n[Verse]\nRow me\n12Embed", "Low Tide: Row me"),
+            (
+                "1 ContributorLow Tide LyricsRow me home\nover the foamYou might also likeEmbed",
+                "Low Tide: Row me home|over the foam",
+            ),
+            (
+                "3 Contributors\nTranslations\nItaliano\nLow Tide Lyrics\nA song of the sea… Read More \n[Verse]\nRow me\n12Embed",
+                "Low Tide: Row me",
+            ),
             ("[Verse]\nRow me\nSee Ann LiveGet tickets as low as $40You might also likehome", "untitled: Row me|home"),
             (&format!("[Verse]\nRow me\n{suggested}\n[Chorus]\nhome"), "untitled: Row me|home"),
             ("[Verse]\nYou might also like the sea", "untitled: You might also like the sea"),
@@ -58,12 +70,15 @@ fn a_web_page_is_cut_away() {
     );
     check(shown, &[("[tab][ch]Am[/ch]     [ch]G/B[/ch]\nRow me home[/tab]", "[Am]Row me [G/B]home")]);
     let song = read(seed("site.txt"));
-    assert_eq!(titled(&song), "Low Tide: The tide is low|Café door|Café door|Row me home|Row me home|2 And so are we|Row me home|Row me home");
+    assert_eq!(
+        titled(&song),
+        "Low Tide: The tide is low|Café door|Café door|Row me home|Row me home|2 And so are we|Row me home|Row me home"
+    );
 }
 
 #[test]
 fn stray_bytes_and_lookalike_letters_leave_words_that_can_be_sung() {
-    check(sung, &[("we\x19re home\x07\nit\x02s la\x01te", "we're home|it's late")]);
+    check(sung, &[("we\x19re", "we're"), ("home\x07\nnow", "home|now"), ("it\x02s", "it's"), ("la\x01te", "late")]);
     let lyrics = read("R\u{43E}w m\u{435}, h\u{43E}me").lyrics;
     assert!(pronounce(&lyrics).iter().all(|said| said.coverage == Coverage::Pronounced));
     assert_eq!(pronounce(&lyrics)[2].variants, pronounce(&read("Row me, home").lyrics)[2].variants);
@@ -74,7 +89,10 @@ fn rows_of_chords_take_many_forms() {
     check(
         shown,
         &[
-            ("G      D7  (hold it)\nRow me home\nC - let it ring\nnow", "[*hold it][G]Row me [D7]home|[*let it ring][C]now"),
+            (
+                "G      D7  (hold it)\nRow me home\nC - let it ring\nnow",
+                "[*hold it][G]Row me [D7]home|[*let it ring][C]now",
+            ),
             ("A      E\nRow me home\nE\nover the foam\n   A\nto you", "[A]Row me [E]home|[E]over the foam|to [A]you"),
             ("A\nRow me\nE\nover\nAm\nto you", "[A]Row me|[E]over|[Am]to you"),
             ("1      5/7\nRow me home\n6m7  b7\nover there\n4\nnow", "[1]Row me [5/7]home|[6m7]over [b7]there|[4]now"),
@@ -120,9 +138,15 @@ fn short_and_unusual_headings() {
     check(
         shown,
         &[
-            ("V1\nup\n\nPC\nnow\n\nC\nrow\n\nV2: down\n\nC", "{Verse 1} up|{Pre-chorus} now|{Chorus} row|{Verse 2} down|{Chorus} row"),
+            (
+                "V1\nup\n\nPC\nnow\n\nC\nrow\n\nV2: down\n\nC",
+                "{Verse 1} up|{Pre-chorus} now|{Chorus} row|{Verse 2} down|{Chorus} row",
+            ),
             ("[V1]\nG  D7\nup\n\n[C]\nC\nrow", "{Verse 1} [G]up[D7]|{Chorus} [C]row"),
-            ("Chorus:\nrow\nChorus end:\nout\nBig Bridge:\nup\n\nChorus", "{Chorus} row|{Chorus end} out|{Big Bridge} up|{Chorus} row"),
+            (
+                "Chorus:\nrow\nChorus end:\nout\nBig Bridge:\nup\n\nChorus",
+                "{Chorus} row|{Chorus end} out|{Big Bridge} up|{Chorus} row",
+            ),
             ("Verse 1a\nup\n\nINTRO RIFF\n\nMisc 1\nout", "{Verse 1a} up|{INTRO RIFF} {Misc 1} out"),
             ("VERSE\n<b>up</b>\nCOLUMN_BREAK\nREDEFINE KEY -1\nPAGE_BREAK\nout", "{VERSE} up|out"),
         ],
@@ -160,7 +184,10 @@ fn remarks_are_shown_and_not_sung() {
     check(
         shown,
         &[
-            ("(Men) Row me [lights] home [CLICK]\n[wait]\nALL: now (spoken)", "[*Men]Row me [*lights]home[*CLICK]|[*wait][*ALL]now[*spoken]"),
+            (
+                "(Men) Row me [lights] home [CLICK]\n[wait]\nALL: now (spoken)",
+                "[*Men]Row me [*lights]home[*CLICK]|[*wait][*ALL]now[*spoken]",
+            ),
             ("Ann: Row me\nBen: home\nAnn: now", "[*Ann]Row me|[*Ben]home|[*Ann]now"),
             ("(Women only)\nRow me\n(Ann) home", "[*Women only]Row me|[*Ann]home"),
             ("[G]Row me [C]home [Applause]\n{drums in}\nnow", "[G]Row me [C]home[*Applause]|[*drums in]now"),

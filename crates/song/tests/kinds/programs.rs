@@ -5,7 +5,7 @@ use super::*;
 const FILES: [(&str, &str); 9] = [
     (
         "opensong.xml",
-        "{Verse 1} [G]Lanterns[C] glow|{Chorus} [*all together][D]Row me|home|{Verse 2} [G]Café [C]door|\
+        "{Verse 1} [G]Lantern[C]s glow|{Chorus} [*all together][D]Row me|home|{Verse 2} [G]Café [C]door|\
          {Chorus} [*all together][D]Row me|home",
     ),
     ("tide.sng", "{Vers 1} Lanterns glow|Café door|{Refrain} Row me home|{Refrain} Row me home"),
@@ -57,7 +57,8 @@ fn another_language_can_be_chosen() {
     let mut choices = Choices::default();
     choices.stacked_lyrics = Some(StackedLyrics::Translation(1));
     let event = |second, style, text| format!("Dialogue: 0,0:00:0{second}.00,0:00:09.00,{style},,0,0,0,,{text}\n");
-    let events = [event(1, "De", "hoch"), event(1, "En", "{\\k9}up"), event(2, "De", "raus"), event(2, "En", "{\\k9}out")];
+    let events =
+        [event(1, "De", "hoch"), event(1, "En", "{\\k9}up"), event(2, "De", "raus"), event(2, "En", "{\\k9}out")];
     let script = format!("[Script Info]\n{}", events.concat());
     assert_eq!(sung(&read(&script)), "up|out");
     assert_eq!(sung(&read_bytes_with("a", script.as_bytes(), &choices).unwrap()), "hoch|raus");
@@ -73,7 +74,10 @@ fn timed_credits_and_rolling_captions_are_not_sung() {
     check(
         sung,
         &[
-            ("[00:00]作词 : Ann\n[00:01]小提琴 : Ben\n[00:02]Row me\n[00:03]home\n[00:04]混音 : Cy\n[00:05]Studio : Quay", "Row me|home"),
+            (
+                "[00:00]作词 : Ann\n[00:01]小提琴 : Ben\n[00:02]Row me\n[00:03]home\n[00:04]混音 : Cy\n[00:05]Studio : Quay",
+                "Row me|home",
+            ),
             ("{\"t\":0,\"c\":[{\"tx\":\"Ann\"}]}\n{\"t\":1,\"c\":[]}\n{\"t\":2,\"c\":[]}\n[00:02]Row me", "Row me"),
             (&cues(&["up", "up\ndown", "up\ndown\ndown", "down\ndown\nout", "out"]), "up|down|down|out"),
             (&cues(&["up\nup", "up\nup", "up\nup", "down\nout"]), "up|up|up|up|up|up|down|out"),
@@ -109,7 +113,9 @@ fn what_we_do_not_know_is_refused_by_name() {
 fn damage_and_excess_are_named() {
     let line = format!("{{\"text\":[{{\"value\":\"{}\"}}]}}", "la ".repeat(10_000));
     let showings = vec!["{\"id\":\"a\"}"; 10_000].join(",");
-    let show = format!("{{\"slides\":{{\"a\":{{\"items\":[{{\"lines\":[{line}]}}]}}}},\"layouts\":{{\"l\":{{\"slides\":[{showings}]}}}}}}");
+    let show = format!(
+        "{{\"slides\":{{\"a\":{{\"items\":[{{\"lines\":[{line}]}}]}}}},\"layouts\":{{\"l\":{{\"slides\":[{showings}]}}}}}}"
+    );
     for (text, expected) in [
         ("{\\rtf1 Row me\nhome".to_owned(), "is damaged (line 2): it is cut short"),
         (text("tide.ass").replace("0:00:03.00,0:00:05", "soon,0:00:05"), "is damaged (line 10)"),
@@ -117,7 +123,7 @@ fn damage_and_excess_are_named() {
         (text("tide.show").replace("\"pos\": 9", "\"pos\": []"), "at line 4"),
         (format!("{{\\rtf1{}", "{".repeat(100)), "is too large"),
         (format!("<tt>{}", "<p>".repeat(100)), "is too large"),
-        (format!("Flow: {}\n\nChorus:\nla", "Cx99 ".repeat(99)), "is too large"),
+        (format!("Flow: {}\n\nChorus:\nla", "Cx99 ".repeat(20)), "is too large"),
         (show, "is too large"),
     ] {
         assert!(refusal(&text).contains(expected), "{}", refusal(&text));

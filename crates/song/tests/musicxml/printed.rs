@@ -17,7 +17,9 @@ fn with_page(page: &str, bars: &[&str]) -> Song {
 #[test]
 fn a_repeated_bar_sounds_like_the_one_that_it_stands_for() {
     let sign = |staff: &str, kind: &str| {
-        format!("<attributes><measure-style {staff}><measure-repeat type='{kind}'>2</measure-repeat></measure-style></attributes>")
+        format!(
+            "<attributes><measure-style {staff}><measure-repeat type='{kind}'>2</measure-repeat></measure-style></attributes>"
+        )
     };
     let rest = "<note><rest/><duration>4</duration></note>";
     let (c, d, stop) = (note('C', 4, ""), note('D', 4, ""), sign("", "stop") + rest);
@@ -29,14 +31,16 @@ fn a_repeated_bar_sounds_like_the_one_that_it_stands_for() {
 
 #[test]
 fn a_count_in_words_says_how_often() {
-    let passes = |text: &str| read(&[&format!("{OPEN}{}{}", words(text), sung("a")), &(sung("b") + CLOSE)]).bars.len() / 2;
+    let passes =
+        |text: &str| read(&[&format!("{OPEN}{}{}", words(text), sung("a")), &(sung("b") + CLOSE)]).bars.len() / 2;
     assert_eq!(["3x", "(x 4)", "Play five times", "3 mal", "3x only", "3rd x", "4"].map(passes), [3, 4, 5, 3, 2, 2, 2]);
 }
 
 #[test]
 fn a_metronome_mark_in_words_is_the_tempo() {
     let bpm = |text: &str| read(&[&(words(text) + &sung("a"))]).tempi.first().map_or(0.0, |tempo| tempo.bpm);
-    let marks = ["Slow (h = c. 40)", "e=120-126", "♩. = 60", "\u{ECA5}</words><words> = 72", "96 BPM", "q = q.", "Take = 60"];
+    let marks =
+        ["Slow (h = c. 40)", "e=120-126", "♩. = 60", "\u{ECA5}</words><words> = 72", "96 BPM", "q = q.", "Take = 60"];
     assert_eq!(marks.map(bpm), [80.0, 60.0, 90.0, 72.0, 96.0, 0.0, 0.0]);
 }
 
@@ -64,7 +68,8 @@ fn an_underscore_between_syllables_is_an_elision() {
 #[test]
 fn a_placeholder_is_no_title() {
     let credit = |size, text| format!("<credit><credit-words font-size='{size}'>{text}</credit-words></credit>");
-    let page = format!("<movement-title>Untitled Score</movement-title>{}{}", credit(10, "Ann"), credit(24, "Low Tide"));
+    let page =
+        format!("<movement-title>Untitled Score</movement-title>{}{}", credit(10, "Ann"), credit(24, "Low Tide"));
     assert_eq!(with_page(&page, &[&sung("a")]).title, "Low Tide");
     assert_eq!(with_page("<work><work-title>Title</work-title></work>", &[&sung("a")]).title, "test");
 }

@@ -1,6 +1,7 @@
 //! The form for one cue: where it fires, and what it sends. Nothing reaches the song until it is saved.
 
 use egui::{Align2, Rect, Ui};
+use souffleur_follow::Place;
 use souffleur_song::{Anchor, Cue, CueMessage, Mark, Song};
 
 use super::cues::describe_place;
@@ -8,8 +9,6 @@ use super::key_name;
 use super::osc_text::OscText;
 use crate::editor::pages::Scene;
 use crate::editor::theme::*;
-use crate::editor::typeset;
-use crate::place::Place;
 
 const ROW_UNITS: f32 = 30.0;
 
@@ -119,7 +118,7 @@ impl CueForm {
         type Marks = (&'static str, fn(usize) -> Mark, usize, Option<usize>);
         let kinds: [Marks; 3] = [
             ("Section", Mark::Section, song.sections.len(), place.section(song)),
-            ("Line", Mark::Line, song.lyrics.lines.len(), Some(typeset::current_line(song, place))),
+            ("Line", Mark::Line, song.lyrics.lines.len(), Some(place.line_in_view(song))),
             ("Bar", Mark::Bar, song.bars.len(), place.bar(song).map(|bar| bar.index)),
         ];
         let (mut row, mut stepper) = (canvas.cut_top(rect, ROW_UNITS, 6.0), canvas.cut_top(rect, ROW_UNITS, 12.0));

@@ -88,7 +88,10 @@ impl Column<'_> {
             self.one_of("TEXT ENCODING", encodings, setup.encoding(), Change::Encoding);
         }
         if setup.source.is_some() {
-            self.buttons("THE FILE THAT IT WAS MADE FROM", [("Read it again".to_owned(), false, Change::ReadAgain)].into_iter());
+            self.buttons(
+                "THE FILE THAT IT WAS MADE FROM",
+                [("Read it again".to_owned(), false, Change::ReadAgain)].into_iter(),
+            );
         }
     }
 

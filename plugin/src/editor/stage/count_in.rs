@@ -1,11 +1,10 @@
 //! How long it is until the singer comes in.
 
 use egui::{Align2, Color32, Rect, pos2};
-use souffleur_follow::Estimate;
+use souffleur_follow::{Estimate, Place};
 use souffleur_song::Song;
 
 use crate::editor::theme::*;
-use crate::place::Place;
 
 /// A shorter rest is a breath, and needs no counting.
 const SHORTEST_REST_BEATS: f64 = 2.0;

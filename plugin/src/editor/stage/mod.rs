@@ -89,7 +89,7 @@ impl Page for StageView {
             if let Some(row) = set_row {
                 bar::songs(canvas, bar::between_buttons(canvas, row), scene, 20.0, palette.next);
             }
-            let words = Words { song, said: &snapshot.pronunciations, place: now.place, locked: now.is_locked() };
+            let words = Words::new(song, snapshot, now);
             if song.lyrics.lines.is_empty() {
                 let text = now.place.bar(song).map_or(String::new(), |bar| format!("Bar {}", bar.number));
                 canvas.text(body, Align2::CENTER_CENTER, &text, canvas.bold(160.0), palette.current.to_come);

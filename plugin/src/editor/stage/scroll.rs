@@ -13,6 +13,9 @@ const TYPE_UNITS: f32 = 88.0;
 const LARGEST_TYPE_POINTS: f32 = 360.0;
 /// A line that is too long tries these shares of the size.
 const SHRINKS: [f32; 11] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.42, 0.35, 0.28, 0.21, 0.15];
+/// Lines among which the singer may choose begin this far down that list, and leave room for an "or".
+const CHOICE_SHRINKS: usize = 3;
+const OR_UNITS: f32 = 50.0;
 /// The scroll covers two thirds of its way in this time: quick enough to read on, slow enough for the eye to follow.
 const GLIDE_S: f32 = 0.11;
 /// A longer jump glides only this far, in lines.
@@ -54,24 +57,49 @@ impl Scroll {
 
         let (canvas, first) = (canvas.clipped(rect), top as usize);
         let (mut y, mut clicked) = (rect.top(), None);
-        for line in first..words.song.lyrics.lines.len() {
-            let is_near = line == current + 1 || (looked_at.is_some() && line != current);
-            let rows = words.set(&canvas, line, &measure, |index, font: &FontId| match line == current {
+        let choices: Vec<usize> = words.choices.into_iter().flatten().filter(|_| looked_at.is_none()).collect();
+        // All the choices share the room of one line.
+        let choice_measure = Measure {
+            room: (measure.room - vec2(2.0 * OR_UNITS * canvas.unit, 0.0)) / vec2(1.0, choices.len().max(1) as f32),
+            sizes: &measure.sizes[CHOICE_SHRINKS..],
+            ..measure
+        };
+        // `place` counts down the screen, and is the line's own index as far as the current one.
+        for place in first.. {
+            let below = place.checked_sub(current + 1);
+            let line = match (below, &choices[..]) {
+                (Some(below), [only]) => Some(only + below),
+                (Some(below), [_, _, ..]) => choices.get(below).copied(),
+                _ => Some(place),
+            };
+            let Some(line) = line.filter(|&line| line < words.song.lyrics.lines.len()) else { break };
+            let is_choice = below.is_some() && choices.len() > 1;
+            let is_near = below == Some(0) || is_choice || (looked_at.is_some() && place != current);
+            let measure = if is_choice { &choice_measure } else { &measure };
+            let rows = words.set(&canvas, line, measure, |index, font: &FontId| match place == current {
                 true => words.light(index, font, palette.current),
                 false => words.plain(index, font, if is_near { palette.next } else { palette.far }),
             });
             let height = rows.height();
-            if line == first {
+            if place == first {
                 y -= top.fract() * (height + gap);
             }
             // A later line comes into sight gradually as it rises, and is not left cut off at rest.
             let cut_off = (y + height - rect.bottom()).max(0.0) / (0.3 * size * canvas.unit);
             let mut faded = canvas.clipped(rect);
-            faded.painter.set_opacity(if line > first + 1 && looked_at.is_none() { 1.0 - cut_off } else { 1.0 });
+            faded.painter.set_opacity(if place > first + 1 && !is_choice && looked_at.is_none() {
+                1.0 - cut_off
+            } else {
+                1.0
+            });
             if faded.painter.opacity() > 0.0 {
-                clicked = clicked.or(rows.show(&faded, Rect::from_x_y_ranges(rect.x_range(), y..=y + height), &[]));
+                let row = Rect::from_x_y_ranges(rect.x_range(), y..=y + height);
+                if is_choice && below > Some(0) {
+                    rows.mark_as_choice(&faded, row);
+                }
+                clicked = clicked.or(rows.show(&faded, row, &[]));
             }
-            y += height + gap;
+            y += height + if is_choice { gap / 3.0 } else { gap };
             if y >= rect.bottom() {
                 break;
             }

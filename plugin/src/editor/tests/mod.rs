@@ -156,7 +156,7 @@ fn the_browser_opens_a_song_and_bad_files_leave_it_loaded() {
     let bad = [("empty.mid", &b""[..]), ("cut.mid", &ONE_NOTE[..12]), ("photo.mxl", b"\x89PNG\r\n\x1a\n\0\0\0\0")];
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir_all(folder.path().join("set")).unwrap();
-    for (name, bytes) in bad.into_iter().chain([("good.mid", ONE_NOTE), ("notes.pdf", b"")]) {
+    for (name, bytes) in bad.into_iter().chain([("good.mid", ONE_NOTE), ("notes.odp", b"")]) {
         fs::write(folder.path().join("set").join(name), bytes).unwrap();
     }
 
@@ -164,7 +164,7 @@ fn the_browser_opens_a_song_and_bad_files_leave_it_loaded() {
     rig.screen.browser.folder = Some(folder.path().into());
     rig.click("Choose a file");
     rig.click("set");
-    assert!(rig.find("notes.pdf").is_none());
+    assert!(rig.find("notes.odp").is_none());
     rig.click("good.mid");
     assert!(rig.find("Cancel").is_none());
     let song = rig.shared.document.lock().song.clone().unwrap();

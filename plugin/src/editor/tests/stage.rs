@@ -76,6 +76,31 @@ fn looking_ahead_moves_no_follower_and_is_not_pulled_back() {
 }
 
 #[test]
+fn each_likely_sequel_is_shown_and_can_be_clicked_in_both_views() {
+    for view in ["Live", "Stage"] {
+        let mut rig = Rig::new(Some(words_alone()), 20.5);
+        rig.shared.snapshot.lock().estimate.held.quarter = None;
+        rig.click(view);
+        assert!(rig.find("or").is_none() && rig.find("one").is_none());
+        rig.shared.snapshot.lock().estimate.next_lines = [Some(3), Some(0), None];
+        rig.wait(1.0);
+        let tops = ["north", "sun", "one"].map(|word| rig.place_of(word).top());
+        assert!(tops.is_sorted() && rig.place_of("one").bottom() < rig.size.y, "{view}: {tops:?}");
+        assert!(rig.find("or").is_some());
+        assert_eq!(rig.target_of("two"), Target::Word(1));
+    }
+}
+
+#[test]
+fn doubt_about_the_word_only_softens_it() {
+    let mut rig = Rig::on_stage(testing::song(), 10.5);
+    let bright = rig.colours("green");
+    rig.shared.snapshot.lock().estimate.word_confidence = 0.3;
+    let soft = rig.colours("green");
+    assert!(soft != bright && soft != rig.colours("blue") && rig.find("Unsure").is_none());
+}
+
+#[test]
 fn the_next_line_glides_into_the_place_of_the_last() {
     let mut rig = Rig::on_stage(testing::song(), 0.5);
     let (top, start) = (rig.place_of("one").top(), rig.place_of("red").top());

@@ -8,9 +8,10 @@ use serde::Serialize;
 use serde_json::json;
 use souffleur_song::{Song, Word};
 
-use crate::editor::{CountIn, current_line};
+use crate::editor::CountIn;
 use crate::remote::shortened;
 use crate::remote::view::{Source, View};
+use crate::sung::SURE_WORD;
 
 /// The place is sent this often even if it stands still, so that a screen can tell rest from silence.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -45,7 +46,13 @@ struct PlaceEvent {
     ms: u64,
     state: &'static str,
     line: Option<usize>,
+    /// The lines to show under it, where that is not just the rest of the page.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    choices: Vec<usize>,
     sung: Option<Sung>,
+    /// The line is sure, but not the word.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    soft: bool,
     section: Option<String>,
     bar: Option<u32>,
     beat: Option<u32>,
@@ -125,8 +132,10 @@ fn describe(view: &View) -> PlaceEvent {
     PlaceEvent {
         ms: 0,
         state,
-        line: (!song.lyrics.lines.is_empty()).then(|| current_line(song, place)),
+        line: (!song.lyrics.lines.is_empty()).then(|| place.line_in_view(song)),
+        choices: place.choices(song, &view.estimate).into_iter().flatten().collect(),
         sung: sung(view, song),
+        soft: view.is_locked() && view.estimate.word_confidence < SURE_WORD,
         section: section.map(|section| shortened(&section.name, MOST_NAME_BYTES).into()),
         bar: bar.map(|bar| bar.number),
         beat: bar.map(|bar| bar.beat),

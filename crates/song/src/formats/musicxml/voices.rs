@@ -149,7 +149,7 @@ impl Voice {
                 let first = added.len();
                 added.extend_from_slice(turn);
                 added[first].1.syllables.iter_mut().for_each(|syllable| syllable.begins_turn = true);
-                resumed.extend((!after.first().is_some_and(|note| place(note).is_ok())).then_some(next));
+                resumed.extend(after.first().is_none_or(|note| place(note).is_err()).then_some(next));
             }
         }
         for next in resumed {

@@ -42,7 +42,8 @@ pub(super) fn is_notice(row: &str) -> bool {
     let row = row.trim();
     let lower = row.to_lowercase();
     let is_dated = |rest: &str| rest.trim_start_matches(['(', 'c', ')', ' ', ':']).starts_with(char::is_numeric);
-    row.contains(['©', '℗'])
+    // In the wrong encoding, "é" reads as "Ã©".
+    row.match_indices(['©', '℗']).any(|(byte, _)| !row[..byte].ends_with('Ã'))
         || row.starts_with("CCLI")
         || ["copyright", "(c)"].iter().any(|sign| lower.strip_prefix(sign).is_some_and(is_dated))
         || lower.trim_matches(['(', ')', '.']) == "public domain"

@@ -57,7 +57,7 @@ const NAMES: [(Kind, &str, &str); 5] = [
         Kind::Other,
         "intro outro interlude instrumental postchorus guitarsolo interludio zwischenspiel vorspiel nachspiel \
          前奏 間奏 後奏 イントロ アウトロ",
-        "solo tag coda ending vamp break turnaround final schluss misc",
+        "solo riff tag coda ending vamp break turnaround final schluss misc",
     ),
 ];
 const REPEAT_WORDS: [&str; 12] = [

@@ -267,6 +267,8 @@ impl Outline {
                     if !rest.text.contains(char::is_alphanumeric) {
                         rest.text.clear();
                     }
+                    // A line does not begin with the comma that followed the sign.
+                    rest.blank_out(0..rest.text.len() - rest.text.trim_start_matches([',', ';', '.', '!', '?']).len());
                     self.sheet.push_line(&line)?;
                     let text = format!("Line {row}: the words between the repeat signs are sung {passes} times.");
                     self.sheet.guess(Topic::Order, text);

@@ -100,9 +100,9 @@ fn is_any_field(row: &str) -> bool {
     label_of(row).is_some_and(|(label, _)| !is_singer(&label)) && !row.trim_start().starts_with(['[', '('])
 }
 
-fn order(row: &str) -> Option<&str> {
+pub(super) fn order(row: &str) -> Option<&str> {
     let (label, value) = label_of(row)?;
-    let mut words = value.split([' ', ',']);
+    let mut words = value.split([' ', ',', 'x']);
     let names_section = words.any(|word| heading::parse(word).or_else(|| flow::short_label(word)).is_some());
     (ORDER_LABELS.contains(&label.as_str()) && names_section).then_some(value)
 }

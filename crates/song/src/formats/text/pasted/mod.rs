@@ -93,7 +93,9 @@ impl<'a> Reader<'a> {
         } else {
             MarkedLine::plain(text)
         };
-        if !line.chords.is_empty() {
+        // Where chords stand among the words, a row of bars is played, and is not lined up with the row below.
+        let is_grid = self.habits.has_brackets && self.waiting.as_ref().is_some_and(ChordRow::has_bar_lines);
+        if !line.chords.is_empty() || is_grid {
             self.put_down_chords()?;
         }
         Ok(self.waiting.take().map(|chords| chords.above(&line.text)).unwrap_or(line))

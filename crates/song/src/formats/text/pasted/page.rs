@@ -23,6 +23,9 @@ const BUTTONS: [&str; 6] = ["Submit Corrections", "Share URL", "Read More", "Rep
 /// Genius lists its translations above the title.
 const HEAD_ROWS: usize = 40;
 
+/// Gives the bytes of a row that are to be cut.
+type Finder<'a> = &'a dyn Fn(&str) -> Option<Range<usize>>;
+
 pub(super) struct Page<'a> {
     /// With as many lines as it had.
     pub(super) text: Cow<'a, str>,
@@ -44,7 +47,7 @@ pub(super) fn tidy<'a>(text: &'a str, choices: &Choices) -> Page<'a> {
         let mut row = TAGS.iter().fold(whole.to_owned(), |row, tag| row.replace(tag, ""));
         if !choices.sung_lines.contains(&number) {
             let in_head = head_end.saturating_sub(whole.as_ptr().addr() - text.as_ptr().addr());
-            let finders: [&dyn Fn(&str) -> Option<Range<usize>>; 4] = [
+            let finders: [Finder; 4] = [
                 &|row| Some(0..row.floor_char_boundary(in_head)).filter(|bytes| !bytes.is_empty()),
                 &|row| closing(row).filter(|_| number == last_row),
                 &tickets,

@@ -28,6 +28,9 @@ pub(super) fn take_title(rows: &mut [Row], sheet: &mut Sheet) {
     if !rows[index].is_open() || first.len() > TITLE_BYTES || heading::parse(first).is_some() || is_note(first) {
         return;
     }
+    if super::header::order(first).is_some() {
+        return;
+    }
     if let Some(title) = labelled(first).or_else(|| first.strip_prefix("# ")) {
         rows[index].role = Role::Skipped;
         return sheet.set_title(title);
